@@ -14,16 +14,18 @@ from secretary_gym.playing.bookkeeper import Bookkeeper
 from secretary_gym.problem.policy import TOLD, PolicyInfo
 from secretary_gym.problem.request import Request
 from secretary_gym.problem.setting import Setting
+from secretary_gym.valuation.finite_prices import opportunity_costs
 from secretary_gym.valuation.place_prices import TickModel, place_prices
 from secretary_gym.workloads import Market, Workload
+from secretary_gym.workloads.finite import Finite
 from secretary_gym.workloads.ticks import Ticks
 
 _SIZES = 20
 _VALUES = 50_000  # Beyond this, the Pareto tail is taken as continuous.
 _MOST_CELLS = 100_000_000
 _UNFIT = (
-    "optimal-online must be told the distribution, which only Classic, Knapsack and Convex do, and Admission and "
-    "Overbooking, through evaluate or bind. "
+    "optimal-online must be told the distribution, which only Classic, Knapsack and Convex do, and Admission, "
+    "Overbooking and the tasks of SecretaryBench, through evaluate or bind. "
     "greedy fits every problem, and resolve, dual-descent and paper all without stays"
 )
 
@@ -33,13 +35,15 @@ class OptimalOnline(Bookkeeper):
 
     On `Knapsack` and `Convex` it is told each episode's hidden value family and level, and maximises
     the expected profit. On `Classic` it is the best rule on ranks. On `Admission` and `Overbooking` it
-    is told the chances of each class and of leaving, but not who will leave.
+    is told the chances of each class and of leaving, but not who will leave. On the tasks of
+    `SecretaryBench` it is told the chances too, but no episode's hidden regime.
     """
 
     _ranks_only = False
     _values: tuple[str, float] | None = None
     """The family and the level of the values."""
     _ticks: TickModel | None = None
+    _finite: Finite | None = None
 
     def policy_info(self) -> PolicyInfo:
         return PolicyInfo(TOLD)
@@ -48,7 +52,8 @@ class OptimalOnline(Bookkeeper):
         informed = copy.copy(self)
         informed._ranks_only = workload.ranks_only
         informed._ticks = workload.model if isinstance(workload, Ticks) else None
-        if workload.ranks_only or informed._ticks:
+        informed._finite = workload if isinstance(workload, Finite) else None
+        if workload.ranks_only or informed._ticks or informed._finite:
             return informed
         if not (isinstance(workload, Market) and workload.dims == 1 and workload.matroid is None):
             raise InputError(_UNFIT)
@@ -57,8 +62,8 @@ class OptimalOnline(Bookkeeper):
 
     def misfit(self, setting: Setting) -> str:
         market = setting.workload_kind == "Market" and len(setting.costs) == 1 and setting.constraint is None
-        tells = market or setting.ranks_only or setting.workload_kind in ("Admission", "Overbooking")
-        return "" if tells or self._ranks_only or self._values or self._ticks else _UNFIT
+        tells = market or setting.ranks_only or setting.workload_kind in ("Admission", "Overbooking", "Finite")
+        return "" if tells or self._ranks_only or self._values or self._ticks or self._finite else _UNFIT
 
     def _begin(self, setting: Setting, rng: np.random.Generator) -> None:
         self._rank_rule = Dynkin() if self._ranks_only else None
@@ -68,6 +73,10 @@ class OptimalOnline(Bookkeeper):
         self._t = 0
         if self._ticks:
             self._prices, _ = place_prices(self._ticks)
+            return
+        if self._finite:
+            self._tally = np.zeros(len(self._finite.model.segments), np.int64)
+            self._held = self._finite.model.nothing_held
             return
         if self._values is None:
             raise InputError(_UNFIT)
@@ -86,8 +95,19 @@ class OptimalOnline(Bookkeeper):
         if self._ticks:
             tick, holders = self._t - 1, round(ledger.load_profile().peak().item())
             return request.feasible and bool(self._ticks.paying[tick] * request.value > self._prices[tick, holders])
+        if self._finite:
+            return self._accepts_finite(self._finite, request)
         worth, load = self._worth[self._t], int(ledger.load.item())
         return request.feasible and bool(request.marginal_profit + worth[load + int(request.sizes[0])] > worth[load])
+
+    def _accepts_finite(self, workload: Finite, request: Request) -> bool:
+        segment = workload.segments_of(request.index, request.value)
+        self._tally[segment] += 1
+        use = workload.model.use(segment, request.sizes)
+        price = opportunity_costs(workload.model, self._tally, self._held, use)
+        accept = request.feasible and bool(request.marginal_profit > price)
+        self._held = self._held + accept * use
+        return accept
 
 
 @functools.cache

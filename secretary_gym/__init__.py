@@ -15,6 +15,9 @@ if _typing.TYPE_CHECKING:
     from secretary_gym.desks.live import Live
     from secretary_gym.desks.reservations import Reservations
     from secretary_gym.evaluation import Evaluation, evaluate, stress
+    from secretary_gym.learning.benchmark import benchmark_learning
+    from secretary_gym.learning.budget import BudgetExceeded
+    from secretary_gym.learning.results import LearningBenchmark
     from secretary_gym.optimum import Solution, solve
     from secretary_gym.playing.play import Episode, play
     from secretary_gym.problem.instance import Instance
@@ -28,10 +31,12 @@ __version__ = "1.2.0"
 
 __all__ = [
     "Benchmark",
+    "BudgetExceeded",
     "Episode",
     "Evaluation",
     "InputError",
     "Instance",
+    "LearningBenchmark",
     "Live",
     "Outcome",
     "Policy",
@@ -43,6 +48,7 @@ __all__ = [
     "Solution",
     "baselines",
     "benchmark",
+    "benchmark_learning",
     "constraints",
     "costs",
     "evaluate",
@@ -62,6 +68,9 @@ _HOMES = {
     "playing.play": ("Episode", "play"),
     "desks.reservations": ("Reservations",),
     "evaluation": ("Evaluation", "evaluate", "stress"),
+    "learning.benchmark": ("benchmark_learning",),
+    "learning.budget": ("BudgetExceeded",),
+    "learning.results": ("LearningBenchmark",),
     "optimum": ("Solution", "solve"),
     "common.checks": ("InputError", "PolicyError"),
     "problem.instance": ("Instance",),

@@ -24,6 +24,19 @@ PROBLEMS = {
     "Mixed": "another kind of cost, tightness, values and sizes in each episode",
     "Custom": "your own instance or workload",
 }
+TASKS = {
+    "SecretaryBench/Knapsack": "a plain knapsack",
+    "SecretaryBench/Classic": "a rare reward",
+    "SecretaryBench/HeavyTail": "heavy-tailed values",
+    "SecretaryBench/LongHorizon": "a long horizon",
+    "SecretaryBench/Convex": "a convex cost",
+    "SecretaryBench/MultiCost": "several costs",
+    "SecretaryBench/Matroid": "a matroid constraint",
+    "SecretaryBench/HiddenRegime": "a hidden regime that must be remembered",
+    "SecretaryBench/UnknownEnds": "unknown ends",
+    "SecretaryBench/LateCost": "a cost that comes late",
+}
+"""Those of the benchmark for learning algorithms, and what each tests."""
 
 
 class Spec(EnvSpec):
@@ -45,16 +58,16 @@ class Spec(EnvSpec):
 
 
 def env_id(problem: str) -> str:
-    return f"Secretary/{problem}-v0"
+    return f"{problem}-v0" if problem in TASKS else f"Secretary/{problem}-v0"
 
 
 def register() -> None:
-    for problem in PROBLEMS:
+    for problem in PROBLEMS | TASKS:
         gymnasium.register(
             env_id(problem),
             entry_point="secretary_gym.envs.single:SecretaryEnv",
             vector_entry_point="secretary_gym.envs.vector:SecretaryVectorEnv",
-            kwargs={"problem": problem},
+            kwargs={"problem": problem} | ({"observation": "state"} if problem in TASKS else {}),
             # The environment makes both checks itself, and without wrappers `action_masks` is in reach.
             order_enforce=False,
             disable_env_checker=True,

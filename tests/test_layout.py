@@ -26,6 +26,7 @@ LAYERS = [
     "desks baselines",
     "studies",
     "train",
+    "learning",
     "cli",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}

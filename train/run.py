@@ -1,10 +1,12 @@
 """Starting and resuming training runs."""
 
+import contextlib
 import importlib.metadata
 import math
 import os
 import platform
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -70,14 +72,20 @@ def train(
     for note in [*_wrapper_notes(env), *step_limit_notes(env)]:
         warnings.warn(note, stacklevel=2)
         record["notes"] = list(dict.fromkeys([*record["notes"], note]))
+    with one_thread(), progress_bar("training", record["settings"]["steps"], progress) as update:
+        Session(folder, task, record, saved, update).learn()
+    return agents.Agent.load(folder)
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """These networks are too small to gain from more."""
     threads = torch.get_num_threads()
-    torch.set_num_threads(1)  # These networks are too small to gain from more.
+    torch.set_num_threads(1)
     try:
-        with progress_bar("training", record["settings"]["steps"], progress) as update:
-            Session(folder, task, record, saved, update).learn()
+        yield
     finally:
         torch.set_num_threads(threads)
-    return agents.Agent.load(folder)
 
 
 def train_seeds(

@@ -14,6 +14,7 @@ from secretary_gym.baselines.learned import runs
 from secretary_gym.common.checks import InputError
 from secretary_gym.costs import Capacity
 from secretary_gym.engine.engine import Engine
+from secretary_gym.engine.layout import Layout
 from secretary_gym.studies.task import Task
 from secretary_gym.train import checkpoint, models, scaling
 from secretary_gym.train.start import starting_agent
@@ -53,7 +54,7 @@ class Session(BaseCallback):
         settings = record["settings"]
         self.validation = Validation(task, settings["validation_episodes"], settings["reward"])
         episodes = self.validation.episodes.engine
-        self.layout = episodes.layout._replace(kind=settings["observation"])
+        self.layout = Layout.of(settings["observation"], episodes.state.shape)
         start = starting_agent(settings["start"], first_setting(task)) if "start" in settings and not saved else None
         if saved:
             self.scales = saved.section("scales/")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from secretary_gym.baselines.learned.base import Learned, layout_of
+from secretary_gym.baselines.learned.base import Learned, shape_of
 from secretary_gym.baselines.learned.checkpoints import refuse_checkpoint
 from secretary_gym.common.checks import InputError
 from secretary_gym.common.storage import PathLike, dump_json, load_json, write_atomically
@@ -18,7 +18,7 @@ from secretary_gym.engine.observers import observer_for
 from secretary_gym.problem.policy import LEARNED, PolicyInfo
 from secretary_gym.problem.setting import Setting
 
-FILE, FORMAT, VERSION = "agent.json", "secretary-gym agent", 2
+FILE, FORMAT, VERSION = "agent.json", "secretary-gym agent", 3
 INPUT_LIMIT = 10.0
 _BREAK_EVEN = 0.5  # `gain_now` is value / (value + marginal cost).
 _ACTIVATIONS: dict[str, Any] = {"tanh": np.tanh, "relu": lambda x: np.maximum(x, 0)}
@@ -60,15 +60,15 @@ class Agent(Learned):
         return PolicyInfo(LEARNED, self.folder, self.about.get("costs"))
 
     def _observation(self, setting: Setting) -> Layout:
-        own, layout = self.layout, layout_of(setting)
+        own, shape = self.layout, shape_of(setting)._replace(parts=self.layout.parts)
         ranks_only = own.ranks_only if setting.ranks_only is None else setting.ranks_only
-        here = layout._replace(kind=own.kind)
-        if observer_for(own.kind, here.shape).any_shape and here.names == own.names:
+        here = Layout(own.kind, *shape)
+        if observer_for(own.kind, shape).any_shape and here.names == own.names:
             return Layout(own.kind, 0, False, bool(setting.ranks_only))  # One actor then serves every shape.
-        if layout._replace(kind=own.kind, ranks_only=ranks_only) != own:
+        if here._replace(ranks_only=ranks_only) != own:
             raise InputError(
                 f"the agent was trained on {self.about.get('environment', 'a problem')} ({own}), "
-                f"and does not fit this problem ({layout}): train one on it, or use resolve"
+                f"and does not fit this problem ({shape}): train one on it, or use resolve"
             )
         return own
 

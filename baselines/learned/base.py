@@ -8,8 +8,11 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from secretary_gym.common.checks import InputError
+from secretary_gym.constraints import table_of
+from secretary_gym.constraints.tables import PARTS
 from secretary_gym.engine.layout import Layout
 from secretary_gym.engine.observers import OBSERVATIONS, observer_for
+from secretary_gym.engine.state import Shape
 from secretary_gym.ledger.ledger import LedgerView
 from secretary_gym.playing.protocols import RequestBatch
 from secretary_gym.playing.stepwise import Stepwise
@@ -18,10 +21,9 @@ from secretary_gym.problem.request import Request
 from secretary_gym.problem.setting import Setting
 
 
-def layout_of(setting: Setting) -> Layout:
-    """The default observation in a setting."""
-    constrained = setting.constraint is not None
-    return Layout("features", len(setting.costs), constrained, bool(setting.ranks_only), setting.has_stays)
+def shape_of(setting: Setting) -> Shape:
+    constrained, parts = setting.constraint is not None, table_of(setting.constraint, setting.n).item(PARTS)
+    return Shape(len(setting.costs), constrained, bool(setting.ranks_only), setting.has_stays, parts)
 
 
 class Learned:
@@ -119,8 +121,8 @@ class Model(Learned):
         return self._space is None or self._space.shape == shape
 
     def _observation(self, setting: Setting) -> Layout:
-        default = layout_of(setting)
-        layouts = [default._replace(kind=kind) for kind in OBSERVATIONS]
+        problem = shape_of(setting)
+        layouts = [Layout.of(kind, problem) for kind in OBSERVATIONS]
         if setting.history is None:
             layouts = [layout for layout in layouts if not observer_for(layout.kind, layout.shape).for_periods]
         fitting = [layout for layout in layouts if self.takes((len(layout.names),)) or self.takes(None)]
@@ -128,7 +130,7 @@ class Model(Learned):
             return next((layout for layout in fitting if len(fitting) > 1 and layout.space == self._space), fitting[0])
         shape = self.model.observation_space.shape
         raise InputError(
-            f"the {self.name} model takes observations of shape {shape}, which does not fit {default}. "
+            f"the {self.name} model takes observations of shape {shape}, which does not fit {problem}. "
             "If it needs observation wrappers, load it with its wrapped environment as env="
         )
 

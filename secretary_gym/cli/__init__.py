@@ -6,7 +6,7 @@ import sys
 import typer
 
 from secretary_gym import __version__
-from secretary_gym.cli import benchmark, demo, evaluate, listing, solve, stress, train
+from secretary_gym.cli import benchmark, benchmark_learning, demo, evaluate, listing, solve, stress, train
 from secretary_gym.cli.groups import GroupedHelp, with_groups
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -14,6 +14,7 @@ app.command("list")(listing.command)
 app.command("demo")(demo.command)
 app.command("evaluate", cls=GroupedHelp)(with_groups(evaluate.command))
 app.command("benchmark")(benchmark.command)
+app.command("benchmark-learning")(benchmark_learning.command)
 app.command("train", cls=GroupedHelp)(with_groups(train.command))
 app.command("solve")(solve.command)
 app.command("stress", cls=GroupedHelp)(with_groups(stress.command, without=["replay"]))

@@ -5,7 +5,7 @@ from secretary_gym.cli import options as o
 
 def command(as_json: o.Json = False) -> None:
     """Show the environments, hard workloads, suites, policies and costs."""
-    from secretary_gym._registration import PROBLEMS, env_id
+    from secretary_gym._registration import PROBLEMS, TASKS, env_id
     from secretary_gym.baselines.registry import POLICIES
     from secretary_gym.cli import output
     from secretary_gym.common.text import aligned
@@ -17,7 +17,7 @@ def command(as_json: o.Json = False) -> None:
     sections = {
         "environments": [
             {"id": env_id(name), "problem": summary, "options": ", ".join(options_of(name))}
-            for name, summary in PROBLEMS.items()
+            for name, summary in (PROBLEMS | TASKS).items()
         ],
         "hard_workloads": [{"workload": name, "what it is": str(draw.__doc__)} for name, draw in FAMILIES.items()],
         "suites": [{"suite": name, "what it is": suite.summary} for name, suite in SUITES.items()],

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from secretary_gym.common.checks import InputError, wholes
 from secretary_gym.common.jit import as_int, inline
 from secretary_gym.constraints.base import Constraint, built_in, labels_of
-from secretary_gym.constraints.tables import BODY, COUNT, PARTS, Contest, Kernels, pack
+from secretary_gym.constraints.tables import BODY, COUNT, NEEDS, PARTS, ROOM, WANTED, Contest, Kernels, pack
 
 
 @inline
@@ -92,7 +92,17 @@ def _contest(
     return 1.0, min(first, second), 1.0, max(first, second)
 
 
-@built_in("graphic", Kernels(_fits, _take, _join, _before_taking, _contest))
+def _show_parts(table: np.ndarray, state: np.ndarray, rivals: np.ndarray, request: int, out: np.ndarray) -> None:
+    """An edge needs its ends, and half needs what is joined to them. A vertex has room for those not joined to it."""
+    a, b = roots_of(table, state, request)
+    for vertex in range(table[PARTS]):
+        root = _root(state, vertex)
+        out[vertex, NEEDS] = 0.5 * ((root == a) | (root == b))
+        out[vertex, ROOM], out[vertex, WANTED] = table[PARTS] - 1 + state[root], rivals[root]
+    out[table[BODY + 2 * request], NEEDS] = out[table[BODY + 2 * request + 1], NEEDS] = 1.0
+
+
+@built_in("graphic", Kernels(_fits, _take, _join, _before_taking, _contest, _show_parts))
 class Graphic(Constraint):
     """Request i is the edge `edges[i]`, a pair of vertex numbers. The accepted edges hold no cycle."""
 

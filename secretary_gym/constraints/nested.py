@@ -12,7 +12,7 @@ import numpy as np
 from secretary_gym.common.jit import inline
 from secretary_gym.constraints.base import Constraint, Tracker
 from secretary_gym.constraints.description import Cut, Description
-from secretary_gym.constraints.tables import BODY, COUNT, PARTS, Contest, Kernels, pack
+from secretary_gym.constraints.tables import BODY, COUNT, NEEDS, PARTS, ROOM, WANTED, Contest, Kernels, pack
 
 
 def nested_table(kind: int, innermost: np.ndarray, parents: np.ndarray, limits: np.ndarray) -> np.ndarray:
@@ -82,7 +82,16 @@ def _contest(
     return near_room, max(near, 0.0), wide_room, max(wide, 0.0)
 
 
-KERNELS = Kernels(_fits, _take, _join, _before_taking, _contest)
+def _show_parts(table: np.ndarray, state: np.ndarray, rivals: np.ndarray, request: int, out: np.ndarray) -> None:
+    for each in range(table[PARTS]):
+        out[each, ROOM], out[each, WANTED] = room_in(table, state, each), rivals[each]
+    part = table[BODY + request]
+    while part >= 0:
+        out[part, NEEDS] = 1.0
+        part = parent_of(table, part)
+
+
+KERNELS = Kernels(_fits, _take, _join, _before_taking, _contest, _show_parts)
 
 
 class Nested(Constraint):

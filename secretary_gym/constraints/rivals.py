@@ -32,3 +32,11 @@ def contest(
     `room` and `total` are the places left and the rivals in the whole matroid.
     """
     return room, max(total, 0.0), room, max(total, 0.0)
+
+
+@by_kind("table[KIND]", lambda: [each and each.show_parts for each in KERNELS])
+def show_parts(table: np.ndarray, state: np.ndarray, rivals: np.ndarray, request: int, out: np.ndarray) -> None:
+    """Fill a row of `out`, which has zeros, for each set, vertex or slot.
+
+    NEEDS is how far the request needs the part, from 0 to 1. ROOM counts its free places, and WANTED its rivals.
+    """

@@ -23,6 +23,8 @@ KIND, COUNT, PARTS, STATE, RIVALS, MAX_RANK, EXACT_RIVALS, BODY = range(8)
 FREE = 0
 
 Contest = tuple[float, float, float, float]
+NEEDS, ROOM, WANTED = range(3)
+"""The columns that `rivals.show_parts` fills."""
 
 
 class Kernels(NamedTuple):
@@ -33,6 +35,7 @@ class Kernels(NamedTuple):
     join: Callable[[np.ndarray, np.ndarray, np.ndarray, int, float], None] | None = None
     before_taking: Callable[[np.ndarray, np.ndarray, np.ndarray, int], float] | None = None
     contest: Callable[[np.ndarray, np.ndarray, np.ndarray, int, float, float], Contest] | None = None
+    show_parts: Callable[[np.ndarray, np.ndarray, np.ndarray, int, np.ndarray], None] | None = None
 
 
 KERNELS: list[Kernels | None] = [None]

@@ -15,7 +15,7 @@ from secretary_gym.common.checks import wholes
 from secretary_gym.common.jit import as_int, inline, subroutine
 from secretary_gym.constraints.base import Constraint, Tracker, as_lists, built_in, labels_of
 from secretary_gym.constraints.description import Description, Equation
-from secretary_gym.constraints.tables import BODY, COUNT, PARTS, Contest, Kernels, pack
+from secretary_gym.constraints.tables import BODY, COUNT, NEEDS, PARTS, ROOM, WANTED, Contest, Kernels, pack
 
 _CLOSED = -1
 
@@ -117,7 +117,19 @@ def _contest(
     return 1.0, max(near, 0.0), wide_room, max(wide, 0.0)
 
 
-@built_in("transversal", Kernels(_fits, _take, _join, _before_taking, _contest))
+def _show_parts(table: np.ndarray, state: np.ndarray, rivals: np.ndarray, request: int, out: np.ndarray) -> None:
+    """A request needs the slots that suit it, and half needs those to which their holders could move."""
+    for slot in range(table[PARTS]):
+        out[slot, ROOM], out[slot, WANTED] = state[slot] == 0, rivals[slot] * (_heir(table, rivals, slot) == slot)
+    for at in slots_of(table, request):
+        if state[table[at]]:
+            for other in slots_of(table, state[table[at]] - 1):
+                out[table[other], NEEDS] = 0.5
+    for at in slots_of(table, request):
+        out[table[at], NEEDS] = 1.0
+
+
+@built_in("transversal", Kernels(_fits, _take, _join, _before_taking, _contest, _show_parts))
 class Transversal(Constraint):
     """Each accepted request i can be given a slot of its own out of `neighbors[i]`."""
 

@@ -10,7 +10,8 @@ from gymnasium.error import ResetNeeded
 
 from secretary_gym.common.checks import MAX_CELLS, InputError, whole
 from secretary_gym.common.stages import spreader
-from secretary_gym.constraints import Oracle
+from secretary_gym.constraints import Oracle, table_of
+from secretary_gym.constraints.tables import PARTS
 from secretary_gym.engine.arrivals import Arrivals
 from secretary_gym.engine.chronicle import Chronicle
 from secretary_gym.engine.classic import BestOnly
@@ -20,6 +21,7 @@ from secretary_gym.engine.estimate import Estimate
 from secretary_gym.engine.independence import Independence
 from secretary_gym.engine.layout import Layout
 from secretary_gym.engine.load import Load
+from secretary_gym.engine.metering import Metering
 from secretary_gym.engine.observers import observer_for
 from secretary_gym.engine.observers.base import Observer
 from secretary_gym.engine.order import USUAL_ORDER, order_for
@@ -31,7 +33,7 @@ from secretary_gym.ledger.batch import LedgerBatch
 from secretary_gym.problem.instance import Instance
 from secretary_gym.problem.request import STAYS
 from secretary_gym.problem.setting import Setting
-from secretary_gym.workloads.base import Batch, Workload
+from secretary_gym.workloads.base import Batch, Tables, Workload
 from secretary_gym.workloads.streams import Streams
 
 if TYPE_CHECKING:
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
 
 MAX_ENVS = 1_000_000
 MAX_THREADS = 256
+_PARTS_OF_ANY_KIND = 64
 _OWN = ("workload", "count", "layout", "reward_name", "state", "reward", "observer", "interrupted", "_team")
 """The attributes that a copy needs. `_connect` derives the others."""
 
@@ -91,6 +94,7 @@ class Engine:
             estimate = Estimate(columns, history)
         if estimate or sample.log is not None:
             shape = shape._replace(constrained=False)  # A constraint over all the requests would tell their number.
+        shape = shape._replace(parts=_parts_in(sample, workload) if shape.constrained else 0)
         ledger = LedgerBatch(self.count, shape.dims, shape.stays)
         load = StayLoad(columns, ledger, sample.has_outcomes) if shape.stays else Load(arrivals, ledger)
         outcomes = Departures(load) if isinstance(load, StayLoad) and "left" in sample.names else None
@@ -98,24 +102,27 @@ class Engine:
         self.state = State(
             shape, arrivals, independence, load, columns, estimate, chronicle, outcomes, sample.has_outcomes
         )
-        self.layout = Layout("features", *shape)
+        self.layout = Layout.of("features", shape)
         self.reward_name = reward
         self.reward = reward_named(reward)(self.state)
         self.watch(observation)
 
-    def watch(self, observation: str | None) -> None:
-        """Observe later arrivals in this way, or with `None` not at all."""
+    def watch(self, observation: str | Layout | None) -> None:
+        """Observe later arrivals in this way, or with `None` not at all. A `Layout` also fixes the number of parts."""
         self.observer: Observer | None = None
         if observation is not None:
-            observer = observer_for(observation, self.state.shape)
-            if self.workload.widest and not observer.any_shape:
+            shape = self.state.shape
+            if isinstance(observation, Layout):
+                observation, shape = observation.kind, shape._replace(parts=observation.parts)
+            observer = observer_for(observation, shape)
+            if self.workload.widest and not (observer.any_shape or observer.any_width):
                 raise InputError(
                     f"the episodes differ in their number of costs or in having a constraint, so {observation!r} "
                     "cannot observe them all: use observation='prices'"
                 )
-            self.observer = observer(self.state)
+            self.observer = observer(self.state._replace(shape=shape))
             self.observer.restart(slice(None))
-            self.layout = self.layout._replace(kind=observation)
+            self.layout = Layout.of(observation, shape)
         self._connect()
 
     def _connect(self) -> None:
@@ -124,6 +131,8 @@ class Engine:
         optional = [part for part in (outcomes, estimate, chronicle) if part]
         payoff = [BestOnly(self.state)] if shape.ranks_only else []
         self._parts: list[Part] = [arrivals, columns, independence, load, *optional, *payoff, self.reward]
+        if self.workload.meter:
+            self._parts.append(Metering(arrivals, self.workload.meter))
         self._every_part = [*self._parts, self.observer] if self.observer else self._parts
         self.all = np.arange(self.count, dtype=np.uint32)
         self.rows = arrivals.rows
@@ -162,6 +171,8 @@ class Engine:
         """Begin a new episode in each row, from its seed if it has one. An error changes nothing."""
         outer = spreader.set(self._team)
         try:
+            if self.workload.meter and seeds is not None:
+                self.workload.meter.check_seeds(seeds)
             self._start(which, self._draw(which, seeds))
         finally:
             spreader.reset(outer)
@@ -229,7 +240,7 @@ class Engine:
         return draws
 
     def _holds(self, shape: Shape) -> bool:
-        own = self.state.shape._replace(constrained=self.state.independence.constrained)
+        own = self.state.shape._replace(constrained=self.state.independence.constrained, parts=0)
         if self.workload.widest:
             return shape.dims <= own.dims and shape.constrained <= own.constrained
         return shape == own
@@ -288,7 +299,7 @@ class Engine:
                 self._connect()
             raise
 
-    def fork(self, observation: str | None) -> "Engine":
+    def fork(self, observation: str | Layout | None) -> "Engine":
         """A copy of episodes that have just begun, seen through another observation."""
         twin = copy.copy(self)
         shared = {id(test): test for test in self.state.independence.oracles.values()}
@@ -328,6 +339,15 @@ class Engine:
     def selected(self, row: int) -> list[int]:
         """The indices of the requests accepted so far, in order of arrival."""
         return self.state.arrivals.selected(row)
+
+
+def _parts_in(sample: Batch, workload: Workload) -> int:
+    """Those of a first episode's constraint. Where episodes differ in kind, the first says nothing of the others."""
+    if workload.widest:
+        return _PARTS_OF_ANY_KIND
+    if isinstance(sample.constraint, Tables):
+        return sample.constraint.array.item(0, PARTS)
+    return table_of(sample.constraint, sample.values.shape[1]).item(PARTS)
 
 
 def _checked(seed: Any) -> int:

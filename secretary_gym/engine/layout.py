@@ -17,10 +17,17 @@ class Layout(NamedTuple):
     constrained: bool
     ranks_only: bool
     stays: bool = False
+    parts: int = 0
+    """How many of the constraint's sets, vertices or slots it has entries for."""
+
+    @classmethod
+    def of(cls, kind: str, shape: Shape) -> "Layout":
+        """An observation of a problem. One that shows no parts fits a constraint with any number of them."""
+        return cls(kind, *shape._replace(parts=shape.parts if observer_for(kind, shape).shows_parts else 0))
 
     @property
     def shape(self) -> Shape:
-        return Shape(self.dims, self.constrained, self.ranks_only, self.stays)
+        return Shape(self.dims, self.constrained, self.ranks_only, self.stays, self.parts)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -21,6 +21,8 @@ class Shape(NamedTuple):
     constrained: bool
     ranks_only: bool
     stays: bool = False
+    parts: int = 0
+    """The constraint's sets, vertices or slots."""
 
     def __str__(self) -> str:
         if self.ranks_only:

@@ -128,7 +128,8 @@ class SecretaryEnv(View, gymnasium.Env[np.ndarray, int]):
         reward: "profit", or for training "regret", "whole_regret", "running_regret" or "resolved_regret". A regret
             uses hindsight: never feed it to a policy.
         observation: "features", which are free of units and of n; "prices", which also have the same entries for
-            every problem; "bid_prices" or "wary_prices", for problems with a history; or "raw".
+            every problem; "bid_prices" or "wary_prices", for problems with a history; "state", which has all
+            that is known and no estimate; or "raw".
         render_mode: "ansi", "rgb_array" or "human".
         **options: those of the problem's workload, such as `n`. `secretary-gym list` names them.
     """

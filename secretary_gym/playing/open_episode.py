@@ -7,6 +7,7 @@ import numpy as np
 
 from secretary_gym.common.checks import MAX_CELLS, MAX_N, MAX_NUMBER, InputError, whole
 from secretary_gym.engine.engine import Engine
+from secretary_gym.engine.layout import Layout
 from secretary_gym.ledger.ledger import Ledger, LedgerView
 from secretary_gym.problem.history import History
 from secretary_gym.problem.logbook import Backdrop
@@ -68,7 +69,7 @@ class OpenEpisode:
         self,
         setting: Setting,
         columns: tuple[str, ...] = (),
-        observation: str | None = None,
+        observation: Layout | None = None,
         ranks_only: bool = False,
         endless: bool = False,
         backdrop: Backdrop | None = None,

@@ -25,7 +25,7 @@ class Stepwise(Bookkeeper):
     def _begin(self, setting: Setting, rng: np.random.Generator) -> None:
         layout = self.actor.observation
         self._episode = (
-            None if layout is None else OpenEpisode(setting, observation=layout.kind, ranks_only=layout.ranks_only)
+            None if layout is None else OpenEpisode(setting, observation=layout, ranks_only=layout.ranks_only)
         )
         self._state = self.actor.begin([setting], [rng])
 

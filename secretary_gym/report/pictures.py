@@ -117,6 +117,20 @@ def learning(curve: np.ndarray, levels: Sequence[tuple[float, str]], colour: str
         return _url(axes)
 
 
+def scores(curves: Sequence[tuple[np.ndarray, str]], steps: int) -> str:
+    """Rows of (steps, score) in each colour, between the lines at 0 and 1. Scores below −1 are drawn there."""
+    from matplotlib.ticker import EngFormatter
+
+    with _axes("training steps", "score", height=2.4) as axes:
+        for level in (0, 1):
+            axes.axhline(level, color=_INK, linestyle="--", linewidth=1)
+        for curve, colour in curves:
+            axes.plot(curve[:, 0], np.maximum(curve[:, 1], -1), color=colour, linewidth=1.4, marker="o", markersize=1.5)
+        axes.set(xlim=(0, steps), ylim=(-1.05, 1.2))
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        return _url(axes)
+
+
 def leads(estimates: np.ndarray, colour: str) -> str:
     """A bar for each row of (mean, low, high), in rising order. An interval may be NaN."""
     mean, low, high = estimates[np.argsort(estimates[:, 0])].T

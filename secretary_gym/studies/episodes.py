@@ -49,8 +49,7 @@ class Episodes:
         played = Played(np.zeros(self.engine.count), np.zeros_like(self.engine.state.arrivals.accepted))
         fork = functools.cache(self.engine.fork)  # Actors with the same observation share an engine.
         for actor, rows in batches.items():
-            layout = None if actor is None else actor.observation
-            engine = fork(None if layout is None else layout.kind)
+            engine = fork(None if actor is None else actor.observation)
             if actor is None:
                 self._play_each(name, policy, engine, rows)
             else:
@@ -63,7 +62,7 @@ class Episodes:
         """The rows under `None` are played one at a time."""
         engine, every_row = self.engine, list(range(self.engine.count))
         if isinstance(policy, WrappedModel):
-            return {policy.replaying(engine.workload, self.order, self.seeds, engine.layout): every_row}
+            return {policy.replaying(engine.workload, self.order, self.seeds, engine.state.shape): every_row}
         if not is_batched(policy):
             return {None: every_row}
         batches: dict[Actor | None, list[int]] = {}

@@ -1,12 +1,15 @@
 """What the results of `evaluate`, `benchmark` and `stress` have in common."""
 
+import csv
+import io
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, ClassVar, Generic, TypeVar
 
 from secretary_gym import __version__
 from secretary_gym.common.checks import one_of
 from secretary_gym.common.storage import PathLike, dump_json, write_atomically
-from secretary_gym.common.text import printable
+from secretary_gym.common.text import inert, printable
 from secretary_gym.report import Page, render
 
 PolicyFigures = TypeVar("PolicyFigures")
@@ -49,6 +52,14 @@ class Study(ABC, Generic[PolicyFigures]):
     def to_html(self, path: PathLike, command: str | None = None) -> None:
         """Write a self-contained page. `command` is shown as the way to reproduce it."""
         write_atomically(path, render(self._page(command)))
+
+    def _write_csv(self, path: PathLike, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+        """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+        buffer = io.StringIO()
+        writer = csv.writer(buffer)
+        writer.writerow([*header, "format_version"])
+        writer.writerows([*map(inert, row), self._VERSION] for row in rows)
+        write_atomically(path, buffer.getvalue())
 
     def __getitem__(self, policy: str) -> PolicyFigures:
         return self._by_policy[one_of("policy", policy, self._by_policy)]

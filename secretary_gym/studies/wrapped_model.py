@@ -13,6 +13,7 @@ from secretary_gym.baselines.learned.base import Model
 from secretary_gym.common.checks import InputError
 from secretary_gym.engine.layout import Layout
 from secretary_gym.engine.observers import OBSERVATIONS
+from secretary_gym.engine.state import Shape
 from secretary_gym.envs.single import SecretaryEnv, View
 from secretary_gym.envs.wrappers import can_apply, changes_observations, is_sb3, names, step_limit_notes, unwrap
 from secretary_gym.playing.protocols import Actor, RequestBatch
@@ -127,9 +128,9 @@ class WrappedModel(Model):
         """Whether the model takes observations of the shape that the wrappers give."""
         return self.takes(self._snapshots[-1].space.shape)
 
-    def replaying(self, workload: Workload, order: str, seeds: Sequence[int], layout: Layout) -> Actor:
+    def replaying(self, workload: Workload, order: str, seeds: Sequence[int], shape: Shape) -> Actor:
         """The actor for the episodes with these seeds. A wrapper may read its environment, so each episode gets one."""
-        layout = self._inner_observation(layout)
+        layout = self._inner_observation(shape)
         recorders = [_Recorder(SecretaryEnv(workload=workload, order=order, observation=layout.kind)) for _ in seeds]
         envs: list[gymnasium.Env] = list(recorders)
         for snapshot in self._snapshots:
@@ -137,11 +138,11 @@ class WrappedModel(Model):
         replay = _WrappedActor(self, layout, envs, recorders, seeds, None if self._normalised else self.normaliser)
         return self._guard.guarding(replace(replay, guarded=True)) if self._guard else replay
 
-    def _inner_observation(self, layout: Layout) -> Layout:
+    def _inner_observation(self, shape: Shape) -> Layout:
         for kind in OBSERVATIONS:
-            if layout._replace(kind=kind).names == self._entries:
-                return layout._replace(kind=kind)
-        raise InputError(f"the environment's wrappers do not fit {layout}")
+            if (layout := Layout.of(kind, shape)).names == self._entries:
+                return layout
+        raise InputError(f"the environment's wrappers do not fit {shape}")
 
 
 class _Recorder(gymnasium.ObservationWrapper):

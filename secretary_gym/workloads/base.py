@@ -1,9 +1,9 @@
 """What a workload is, and the two that wrap a user's own instance or function."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -108,6 +108,19 @@ class Batch(_BatchItems):
         return replaced(self, Batch, changes)
 
 
+class Meter(Protocol):
+    """Follows the play of every engine on a workload. It may raise to stop it."""
+
+    def check_seeds(self, seeds: Sequence[int | None]) -> None:
+        """Episodes are about to begin from these."""
+
+    def spend(self, steps: int) -> None:
+        """So many decisions were made."""
+
+    def finish(self, profits: np.ndarray) -> None:
+        """Episodes ended with these profits."""
+
+
 class Workload:
     """A distribution over instances. Call it with a numpy generator to draw one.
 
@@ -124,6 +137,8 @@ class Workload:
     """Where episodes differ in these: the most costs that one has, and whether any has a constraint."""
     rows_per_draw = 256
     """Blocks of rows keep numpy's temporary arrays in the processor's cache."""
+    meter: Meter | None = None
+    """Set on the workloads that `benchmark_learning` gives to a learner."""
     _draws_batches = False
 
     def __init_subclass__(cls, **options: Any) -> None:

@@ -4,10 +4,10 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from secretary_gym._registration import PROBLEMS, env_id
+from secretary_gym._registration import PROBLEMS, TASKS, env_id
 from secretary_gym.common.checks import InputError, UnknownOption, build, one_of, parameters_of
 from secretary_gym.problem.instance import Instance
-from secretary_gym.workloads import market
+from secretary_gym.workloads import learning_tasks, market
 from secretary_gym.workloads.admission import Admission
 from secretary_gym.workloads.ads import Ads
 from secretary_gym.workloads.airline import Airline
@@ -72,14 +72,24 @@ _FACTORIES: dict[str, Callable[..., Workload]] = {
     "Overbooking": Overbooking,
     "Mixed": Mixed,
     "Custom": custom,
+    "SecretaryBench/Knapsack": learning_tasks.knapsack,
+    "SecretaryBench/Classic": learning_tasks.classic,
+    "SecretaryBench/HeavyTail": learning_tasks.heavy_tail,
+    "SecretaryBench/LongHorizon": learning_tasks.long_horizon,
+    "SecretaryBench/Convex": learning_tasks.convex,
+    "SecretaryBench/MultiCost": learning_tasks.multi_cost,
+    "SecretaryBench/Matroid": learning_tasks.matroid,
+    "SecretaryBench/HiddenRegime": learning_tasks.hidden_regime,
+    "SecretaryBench/UnknownEnds": learning_tasks.unknown_ends,
+    "SecretaryBench/LateCost": learning_tasks.late_cost,
 }
 
 
 def problem_of(name: str) -> str:
     """The short name of an environment, from that or from its id."""
-    ids = {env_id(problem): problem for problem in PROBLEMS}
+    ids = {env_id(problem): problem for problem in PROBLEMS | TASKS}
     name = name.removeprefix("secretary_gym:") if isinstance(name, str) else name
-    return ids.get(name) or ids.get(f"Secretary/{name}") or one_of("environment", name, PROBLEMS)
+    return ids.get(name) or ids.get(f"Secretary/{name}") or one_of("environment", name, PROBLEMS | TASKS)
 
 
 def options_of(name: str) -> list[str]:

@@ -9,7 +9,6 @@ from secretary_gym.valuation.place_prices import TickModel
 from secretary_gym.workloads.streams import Streams
 from secretary_gym.workloads.ticks import Ticks
 
-_CHEAPEST = 100.0
 _FIRST_CHANCES, _LAST_CHANCES = (0.8, 0.15, 0.05), (0.2, 0.45, 0.35)
 """Of each class, from the cheapest. They change in a straight line."""
 
@@ -40,10 +39,11 @@ class Overbooking(Ticks):
     Args:
         n: the number of ticks.
         seats: the default is n / 2, rounded up.
-        fare_ratio: each fare over the next cheaper one. The cheapest is 100.
+        fare_ratio: each fare over the next cheaper one.
         bump_cost: for each passenger without a seat, who still pays the fare.
         cancellation: the chance that a booking of the first tick cancels before the flight.
         no_show: the chance that a booking which has not cancelled fails to show up.
+        lowest_fare: that of the cheapest class.
     """
 
     def __init__(
@@ -54,10 +54,12 @@ class Overbooking(Ticks):
         bump_cost: float = 600.0,
         cancellation: float = 0.25,
         no_show: float = 0.1,
+        lowest_fare: float = 100.0,
     ) -> None:
         n = whole("n", n, 1, MAX_N)
         seats = (n + 1) // 2 if seats is None else whole("seats", seats, 1, MAX_N)
-        fares = _CHEAPEST * real("fare_ratio", fare_ratio, 1, 1e6) ** np.arange(len(_FIRST_CHANCES))
+        lowest_fare = real("lowest_fare", lowest_fare, most=1e12, above=True)
+        fares = lowest_fare * real("fare_ratio", fare_ratio, 1, 1e6) ** np.arange(len(_FIRST_CHANCES))
         chances = np.linspace(_FIRST_CHANCES, _LAST_CHANCES, n)
         staying = (1 - real("cancellation", cancellation, most=1)) ** (1 / n)
         no_show = real("no_show", no_show, most=1)

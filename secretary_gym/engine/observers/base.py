@@ -21,6 +21,10 @@ class Observer(Part):
 
     any_shape = False
     """Whether its entries are the same for any number of costs, with or without a constraint."""
+    any_width = False
+    """Whether it can show a problem with fewer costs than it has entries for, or without its constraint."""
+    shows_parts = False
+    """Whether it has entries for each set, vertex or slot of the constraint."""
     for_periods = False
     """Whether it is made for problems with a history. Elsewhere, no model is taken to want it by its length."""
 

@@ -1,13 +1,10 @@
 """`Evaluation`: the figures, and the formats that they are written in."""
 
-import csv
-import io
 from dataclasses import asdict
 from typing import Any
 
 from secretary_gym.common.checks import InputError
-from secretary_gym.common.storage import PathLike, write_atomically
-from secretary_gym.common.text import inert
+from secretary_gym.common.storage import PathLike
 from secretary_gym.report import Page
 from secretary_gym.studies.evaluate.figures import EvaluationFigures
 from secretary_gym.studies.evaluate.page import page
@@ -47,11 +44,8 @@ class Evaluation(EvaluationFigures):
 
     def to_csv(self, path: PathLike) -> None:
         """Write the episodes. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-        records, buffer = self.records(), io.StringIO()
-        writer = csv.writer(buffer)
-        writer.writerow([*records[0], "format_version"])
-        writer.writerows([*map(inert, record.values()), self._VERSION] for record in records)
-        write_atomically(path, buffer.getvalue())
+        records = self.records()
+        self._write_csv(path, records[0], (record.values() for record in records))
 
     def _page(self, command: str | None) -> Page:
         return page(self, command)

@@ -1,0 +1,1 @@
+"""The benchmark for learning algorithms: budgets, exact scores, and results over seeds."""
