@@ -129,7 +129,7 @@ def unknown_ends(freeing: float = 0.06) -> Admission:
     return Admission(100, 10, freeing)
 
 
-def late_cost(n: int = 60) -> Overbooking:
+def late_cost(n: int = 300) -> Overbooking:
     """`Secretary/Overbooking-v0`, with fares of 0.5, 1 and 2 and a cost of 3 for bumping.
 
     A refund comes many steps after its booking, and the last step settles who shows up and who is bumped.
