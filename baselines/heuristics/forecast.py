@@ -17,7 +17,7 @@ class Forecast(BidPricePolicy):
 
     This is the randomised linear programme of Talluri and van Ryzin, "A randomized linear programming method for
     computing network bid prices" (1999), solved again at each request. The futures are adjusted to the number and
-    the values of the requests so far. It never accepts at a loss.
+    the values of the requests so far. It accepts at a loss only where requests may cancel or leave early.
 
     Args:
         futures: how many past periods are drawn, at most. With stays, up to 8 times as many futures are.

@@ -26,7 +26,11 @@ SPECIALISTS = (
 
 
 class Pretrained(Learned):
-    """A specialist on the environments where it was measured to be better, and the generalist everywhere else."""
+    """The shipped agent that suits the problem.
+
+    A default environment with its own costs and n has a specialist. Other problems with a history or with stays get
+    an agent for periods or for stays. Everything else gets `generalist`.
+    """
 
     def agent_for(self, setting: Setting) -> Agent:
         """The shipped agent that plays in this setting."""

@@ -33,6 +33,13 @@ class _Rules(NamedTuple):
 class Regret(Reward):
     """What each decision loses at the prices of the fractional optimum. The last step settles the rest.
 
+    A request's price p is what its sizes cost at that optimum's shadow prices, plus the gain of the request that it
+    would push out of the matroid. With g = value − p, a step pays accepted·g − max(g, 0). So a decision that agrees
+    with the prices pays 0, and a mistake pays −|g|.
+
+    The rewards are scaled so that the return is n · (profit − fractional optimum) / fractional optimum. The best
+    policy for an instance is therefore the same as under `profit`.
+
     Attributes:
         surpluses: each request's value minus its price, in order of arrival.
         accounts: an `ACCOUNT` record for each row.

@@ -47,8 +47,9 @@ class _Tableaux(NamedTuple):
 class ResolvedRegret(WholeRegret):
     """What each decision loses of the fractional optimum, which is solved again from the load that it leaves.
 
-    With a history, the unit is that optimum over the history's mean count, so that every period weighs the same.
-    With stays, a constraint or very long episodes, and on the classic problem, the steps are those of `whole_regret`.
+    Room that can no longer be filled is thus charged at once. With a history, every period weighs the same: one that
+    loses a share s of its optimum has the return −s·m, where m is the history's mean number of requests.
+    With stays, a constraint or over 5,000 requests, and on the classic problem, the steps are those of `whole_regret`.
     """
 
     def __init__(self, state: State) -> None:

@@ -39,8 +39,7 @@ class RunningRegret(WholeRegret):
     A decision is then blamed at once for the room that it uses or leaves, and little remains to settle at
     the end. The unit of reward is the profit of one request of the optimum, so that tight problems, where
     a few decisions are worth everything, do not drown out the others. With stays, prices are found once.
-
-    Each row's future is kept last request first, so that what is still to come is a prefix of it.
+    A step takes time in proportion to n.
     """
 
     def __init__(self, state: State) -> None:
@@ -50,7 +49,7 @@ class RunningRegret(WholeRegret):
         self.resources = np.zeros((count, dims), RESOURCE)
         self.unit_prices = np.zeros((count, dims))
         self.prospects = np.zeros(count)
-        self.futures = np.zeros((count, 1 + dims, 0))
+        self.futures = np.zeros((count, 1 + dims, 0))  # Last request first, so what is still to come is a prefix.
         self.gains = np.zeros((count, 0))
         self.rankings = np.zeros((count, 0), np.int64)
         self.place_rankings = np.zeros((count, 0), np.int64)
