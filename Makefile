@@ -44,7 +44,7 @@ test-release: $(READY)  ## Install into new environments in every way, and test 
 bench: $(READY)  ## Speed, beside the peers that are installed.
 	$(BIN)/python benchmarks/speed.py
 
-results: $(READY)  ## Regenerate the tables of results in the docs.
+results: $(READY)  ## Regenerate the results for requests in random order. docs/results.md names the other scripts.
 	$(BIN)/python benchmarks/results.py
 
 $(READY): pyproject.toml requirements/dev.txt

@@ -13,91 +13,95 @@ validation:
   unrecognized_links: warn
   anchors: warn
 
-# The hooks generate index.md, environments/, api/ and source/.
+# The hooks generate index.md, reference/environments/, reference/api/ and source/, and fill in four reference pages.
 hooks:
   - docs/_site/repository.py
   - docs/_site/environment_pages.py
+  - docs/_site/reference_pages.py
   - docs/_site/api_pages.py
 
 nav:
-  - Start: index.md
+  - Start:
+      - Overview: index.md
+      - choosing.md
+      - concepts.md
   - Tutorials:
       - Train and compare an agent: tutorials/train-an-agent.md
       - Write a policy and benchmark it: tutorials/write-a-policy.md
       - From an export to live decisions: tutorials/export-to-live.md
-  - Guides:
-      - Policies and agents:
-          - evaluation.md
-          - policies.md
-          - training.md
-          - benchmarks.md
-          - stress.md
-          - hedged.md
-      - Your own data:
-          - own-requests.md
-          - time.md
-          - forecasting.md
-          - stays.md
-          - stay-policies.md
-          - logs.md
-          - outcomes.md
-          - live.md
-          - reservations.md
-          - recipes.md
-      - Going further:
-          - libraries.md
-          - scaling.md
-          - extending.md
-  - Environments:
-      - Overview: environments/index.md
-      - How they work: environments.md
-      - observations.md
-      - rewards.md
-      - The paper's problems:
-          - environments/Classic.md
-          - environments/Knapsack.md
-          - environments/Convex.md
-          - environments/Matroid.md
-          - environments/MultiCost.md
-          - environments/MultiCostMatroid.md
-      - Applications:
-          - environments/Cloud.md
-          - environments/Wireless.md
-          - environments/Ads.md
-      - In time:
-          - environments/Airline.md
-          - environments/Servers.md
-          - environments/Hotel.md
-          - environments/Admission.md
-          - environments/Overbooking.md
-      - Any problem:
-          - environments/Mixed.md
-          - environments/Custom.md
-  - Results:
-      - results.md
-      - speed.md
+  - Your own log:
+      - your-log.md
+      - live.md
+      - recipes.md
+  - Reinforcement learning:
+      - own-algorithm.md
+      - training.md
+      - comparing.md
+  - Results: results.md
   - Reference:
+      - reference/index.md
+      - reference/commands.md
+      - Problems and policies:
+          - reference/problem.md
+          - reference/environments.md
+          - reference/observations.md
+          - reference/rewards.md
+          - reference/policies.md
+          - reference/extending.md
+      - Measuring:
+          - reference/evaluation.md
+          - reference/suites.md
+          - reference/stress.md
+          - reference/solve.md
+          - reference/scaling.md
+      - Training:
+          - reference/runs.md
+          - reference/libraries.md
+      - Your own data:
+          - reference/files.md
+          - reference/dates.md
+          - reference/instance-files.md
+          - reference/replays.md
+          - reference/desks.md
+      - Each environment:
+          - Overview: reference/environments/index.md
+          - reference/environments/Classic.md
+          - reference/environments/Knapsack.md
+          - reference/environments/Convex.md
+          - reference/environments/Matroid.md
+          - reference/environments/MultiCost.md
+          - reference/environments/MultiCostMatroid.md
+          - reference/environments/Cloud.md
+          - reference/environments/Wireless.md
+          - reference/environments/Ads.md
+          - reference/environments/Airline.md
+          - reference/environments/Servers.md
+          - reference/environments/Hotel.md
+          - reference/environments/Admission.md
+          - reference/environments/Overbooking.md
+          - reference/environments/Mixed.md
+          - reference/environments/Custom.md
       - API:
-          - api/secretary_gym.md
-          - api/baselines.md
-          - api/costs.md
-          - api/constraints.md
-          - api/workloads.md
-          - api/suites.md
-          - api/train.md
-          - api/envs.md
-      - Algorithms:
-          - paper.md
-          - literature.md
-          - optimum.md
-      - Formats:
-          - files.md
-          - dates.md
-          - instance-files.md
-      - The project:
-          - compatibility.md
-          - architecture.md
-          - contributing.md
+          - reference/api/secretary_gym.md
+          - reference/api/baselines.md
+          - reference/api/costs.md
+          - reference/api/constraints.md
+          - reference/api/workloads.md
+          - reference/api/suites.md
+          - reference/api/train.md
+          - reference/api/envs.md
+      - reference/compatibility.md
+  - Methods:
+      - methods/index.md
+      - methods/paper.md
+      - methods/literature.md
+      - methods/hedged.md
+      - methods/forecasting.md
+      - methods/optimum.md
+      - methods/intervals.md
+  - Contributing:
+      - contributing/index.md
+      - contributing/architecture.md
 
 theme:
   name: material

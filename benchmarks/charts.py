@@ -1,6 +1,6 @@
-"""The charts of the pages on results and speed."""
+"""The charts of docs/results.md."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 from pages import DOCS
@@ -26,15 +26,4 @@ def leads(file: str, rows: Sequence[str], series: Mapping[str, Sequence[Interval
     axes.grid(axis="x", color="#e3e7eb")
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper center", ncols=len(series), frameon=False)
-    figure.savefig(DOCS / file)
-
-
-def bars(file: str, figures: Mapping[str, float], marked: Collection[str], unit: str) -> None:
-    """A bar for each figure, the longest on top. Those in `marked` are coloured, and the others grey."""
-    names = sorted(figures, key=figures.__getitem__)
-    figure = Figure((7.5, 0.7 + 0.3 * len(names)), dpi=110, layout="constrained")
-    axes = figure.add_subplot(xlabel=unit)
-    colours = [COLOURS[0] if name in marked else "#9aa4af" for name in names]
-    axes.bar_label(axes.barh(names, [figures[name] for name in names], color=colours), fmt="%.1f", padding=3)
-    axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(DOCS / file)

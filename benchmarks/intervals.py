@@ -1,6 +1,7 @@
-"""How often the intervals on periods cover the truth. It prints the table in docs/evaluation.md."""
+"""How often the intervals on periods cover the truth. It writes the table in docs/methods/intervals.md."""
 
 import numpy as np
+from pages import markdown, publish
 
 from secretary_gym.studies.statistics import estimate, serial_estimate
 
@@ -21,9 +22,9 @@ def coverage(ends: np.ndarray) -> float:
 
 
 if __name__ == "__main__":
-    print("| Periods |", *(f"Correlation {each} |" for each in CORRELATIONS), "Width at 0 |")
-    print("|--:" * (len(CORRELATIONS) + 2) + "|")
+    rows = [["Periods", *(f"Correlation {each}" for each in CORRELATIONS), "Width at 0"]]
     for periods in (10, 20, 30, 100):
         found = [intervals(periods, correlation) for correlation in CORRELATIONS]
-        cells = (f"{coverage(serial):.0%} ({coverage(plain):.0%}) |" for serial, plain in found)
-        print(f"| {periods} |", *cells, f"{np.diff(found[0][0]).mean() / np.diff(found[0][1]).mean():.2f}× |")
+        cells = (f"{coverage(serial):.0%} ({coverage(plain):.0%})" for serial, plain in found)
+        rows.append([str(periods), *cells, f"{np.diff(found[0][0]).mean() / np.diff(found[0][1]).mean():.2f}×"])
+    publish("methods/intervals.md", "coverage", markdown(rows))

@@ -1,8 +1,8 @@
-"""Regenerate the charts and tables of docs/results.md.
+"""Regenerate the charts and tables of docs/results.md for requests in random order.
 
-    python benchmarks/results.py [standard] [transfer] [files] [hard] [ablation]
+    python benchmarks/results.py [standard] [transfer] [files] [ablation]
 
-Without arguments it runs the first four, which train nothing. `files` needs SECRETARY_GYM_DATA.
+Without arguments it runs the first three, which train nothing. `files` needs SECRETARY_GYM_DATA.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from secretary_gym import costs, workloads
 from secretary_gym.baselines.learned.pretrained import FOLDER
 from secretary_gym.studies.benchmark.suites.standard import ENVIRONMENTS
 
-HEURISTICS = ["resolve", "dual-descent", "paper-tuned", "greedy"]
+POLICIES = ["paper", "greedy", "dual-descent", "resolve", "generalist"]
 EPISODES = 1000
 
 
@@ -29,39 +29,26 @@ def ratio(results: sg.Evaluation, policy: str) -> str:
     return f"{results[policy].ratio:.3f}"
 
 
-def lead(interval: charts.Interval) -> str:
-    mean, low, high = interval
-    return f"{mean:+.4f} ± {max(high - mean, mean - low):.4f}"
-
-
 def standard() -> None:
-    agents = [["Environment", "Specialist", "`generalist`", "`resolve`", "`generalist` − specialist", "Ceiling"]]
-    others = [["Environment", *(f"`{policy}`" for policy in [*HEURISTICS[1:], "paper", "dynkin"])]]
+    rows = [["Environment", *(f"`{policy}`" for policy in POLICIES), "Specialist", "Ceiling"]]
     leads: dict[str, list[charts.Interval]] = {"specialist": [], "generalist": []}
     for name, (env, options) in ENVIRONMENTS.items():
         told = ["optimal-online"] if env in ("Classic", "Knapsack", "Convex") else []
-        policies = {policy: policy for policy in ["generalist", *HEURISTICS, "paper", "dynkin", *told]}
+        policies = {policy: policy for policy in [*POLICIES, *told]}
         episodes = 5 * EPISODES if env == "Classic" else EPISODES
         results = sg.evaluate(env, policies | {"specialist": FOLDER / name}, episodes, jobs=-1, **options)
         if results.unproven:
             raise RuntimeError(f"{name}: an optimum is unproven")
-        ratios = [ratio(results, policy) for policy in ("specialist", "generalist", "resolve")]
-        gap = lead(results.difference("generalist", "specialist"))
-        agents.append([name, *ratios, gap, ratio(results, told[0]) if told else ""])
-        others.append([name, *(ratio(results, policy) for policy in [*HEURISTICS[1:], "paper", "dynkin"])])
+        ratios = [ratio(results, policy) for policy in [*POLICIES, "specialist"]]
+        rows.append([name, *ratios, ratio(results, told[0]) if told else ""])
         for policy in leads if env != "Classic" else ():
             leads[policy].append(results.difference(policy, "resolve"))
     charts.leads("standard.png", [name for name in ENVIRONMENTS if name != "Classic"], leads, "resolve")
-    publish("results.md", "agents", markdown(agents))
-    publish("results.md", "others", markdown(others))
+    publish("results.md", "standard", markdown(rows))
 
 
-def _against_resolve(name: str, evaluations: dict[str, sg.Evaluation]) -> None:
+def _against_resolve(name: str, evaluations: dict[str, sg.Evaluation]) -> list[charts.Interval]:
     leads = [results.difference("generalist", "resolve") for results in evaluations.values()]
-    rows = [["Problem", "`generalist`", "`resolve`", "Lead"]]
-    for (problem, results), interval in zip(evaluations.items(), leads, strict=True):
-        mark = "¹" if results.unproven else ""
-        rows.append([problem + mark, ratio(results, "generalist"), ratio(results, "resolve"), lead(interval)])
     means = np.array([interval[0] for interval in leads])
     ahead, behind = sum(low > 0 for _, low, _ in leads), sum(high < 0 for _, _, high in leads)
     summary = (
@@ -69,13 +56,14 @@ def _against_resolve(name: str, evaluations: dict[str, sg.Evaluation]) -> None:
         f"By the intervals, it is clearly ahead on {ahead} and clearly behind on {behind}. "
         f"Its mean lead is {means.mean():+.4f}, and its smallest {means.min():+.4f}."
     )
-    charts.leads(f"{name}.png", list(evaluations), {"generalist": leads}, "resolve")
     publish("results.md", f"{name} summary", summary)
-    publish("results.md", name, markdown(rows))
+    return leads
 
 
 def transfer() -> None:
-    _against_resolve("transfer", sg.benchmark("transfer-v1", ["generalist", "resolve"], jobs=-1).evaluations)
+    evaluations = sg.benchmark("transfer-v1", ["generalist", "resolve"], jobs=-1).evaluations
+    leads = _against_resolve("transfer", evaluations)
+    charts.leads("transfer.png", list(evaluations), {"generalist": leads}, "resolve")
 
 
 def _file_problems(folder: Path) -> Iterator[tuple[str, workloads.Rows]]:
@@ -103,24 +91,13 @@ def _file_problems(folder: Path) -> Iterator[tuple[str, workloads.Rows]]:
 
 def files() -> None:
     if "SECRETARY_GYM_DATA" not in os.environ:
-        print("SECRETARY_GYM_DATA is not set: the table of files stays as it is")
+        print("SECRETARY_GYM_DATA is not set: the summary of the files stays as it is")
         return
     problems = _file_problems(Path(os.environ["SECRETARY_GYM_DATA"], "requests"))
     policies = ["generalist", "resolve"]
     _against_resolve(
         "files", {name: sg.evaluate(rows, policies, 300, time_limit=0.03, jobs=-1) for name, rows in problems}
     )
-
-
-def hard() -> None:
-    rows = [["Family", "`generalist`", "Best heuristic", "Its ratio", "Lead"]]
-    for family in ("decoys", "oversized", "disagreeing"):
-        results = sg.evaluate(workloads.Hard(family), ["generalist", *HEURISTICS], 400, time_limit=0.1, jobs=-1)
-        best = max(HEURISTICS, key=lambda policy: results[policy].ratio)
-        gap = lead(results.difference("generalist", best))
-        name = f"`{family}`" + ("¹" if results.unproven else "")
-        rows.append([name, ratio(results, "generalist"), f"`{best}`", ratio(results, best), gap])
-    publish("results.md", "hard", markdown(rows))
 
 
 def ablation() -> None:
@@ -137,8 +114,8 @@ def ablation() -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (standard, transfer, files, hard, ablation)}
+    sections = {section.__name__: section for section in (standard, transfer, files, ablation)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", default=list(sections)[:4])
+    parser.add_argument("sections", nargs="*", default=list(sections)[:3])
     for section in parser.parse_args().sections:
         sections[section]()

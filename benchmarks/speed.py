@@ -1,6 +1,6 @@
-"""Speed beside the peers, and the growth and start-up figures.
+"""Speed beside the peers, and the start-up figures.
 
-    python benchmarks/speed.py [peers] [environments] [work] [growth] [stays] [startup] [--write]
+    python benchmarks/speed.py [peers] [environments] [work] [startup] [--write]
     python benchmarks/speed.py [loops] [commands] [demo] --against PATH
 
 Contenders take turns within one run, so only the ratios carry over to another machine. Resets and the
@@ -10,13 +10,10 @@ default features are included, and compilation is left out. Peers that are not i
 import argparse
 import tempfile
 import time
-import tracemalloc
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import charts
 import checkouts
 import gymnasium as gym
 import numpy as np
@@ -31,7 +28,7 @@ CARTPOLE = "CartPole-v1"
 STAYS = ("Servers", "Hotel")
 
 
-def against_peers(write: bool) -> str:
+def against_peers() -> str:
     def convex(**options: Any) -> peers.Work:
         return peers.vector(gym.make_vec("Secretary/Convex-v0", peers.ROWS, **options), 505)
 
@@ -45,8 +42,6 @@ def against_peers(write: bool) -> str:
     }
     times = medians(contenders | ours, 9)
     millions = {name: 1e-6 / seconds for name, seconds in times.items()}
-    if write:
-        charts.bars("speed.png", millions, ours, f"million steps a second, {peers.ROWS:,} rows")
     rows = [[name, f"{millions[name]:.3g}", f"{times[CARTPOLE] / times[name]:.2f}"] for name in times]
     return markdown([["Environment", "Million steps/s", "× CartPole"], *rows])
 
@@ -114,56 +109,6 @@ def _share_of_ppo(env: str) -> float:
     return sum(end - start for start, end in stepping) / (stepping[-1][1] - stepping[0][0])
 
 
-def growth() -> str:
-    rows = [["Figure", "n = 1,000", "n = 100,000", "Ratio"]]
-
-    def add(label: str, figures: dict[int, float], unit: float) -> None:
-        small, large = figures.values()
-        rows.append([label, f"{small * unit:.3g}", f"{large * unit:.3g}", f"{large / small:.2f}"])
-
-    def policy(name: str, n: int) -> Callable[[], float]:
-        instance = sg.workloads.make("Convex", n=n)(np.random.default_rng(0))
-        return lambda: sum(len(sg.play(sg.baselines.make(name), instance, seed).order) for seed in range(1 + 5000 // n))
-
-    sizes = (1000, 100_000)
-    for name in ("Convex", "Classic", "MultiCostMatroid-partition", "Matroid-graphic", "Matroid-transversal"):
-        env, options = SUITE[name]
-        runs = {n: peers.vector(gym.make_vec(f"Secretary/{env}-v0", 16, n=n, **options), 100_001) for n in sizes}
-        steps = {n: seconds_for(run) for n, run in runs.items()}
-        add(f"A step of `{name}`, 16 rows (µs a row)", steps, 1e6)
-    for name in ("paper", "resolve"):
-        add(f"An episode of `{name}` on `Convex` (µs a request)", medians({n: policy(name, n) for n in sizes}, 1), 1e6)
-    memory = {n: _peak_memory("Convex", 16, n) / (16 * n) for n in sizes}
-    add("Peak memory of `Convex` (bytes for each of rows × n)", memory, 1)
-    return markdown(rows)
-
-
-def stays() -> str:
-    rows = [["Environment", "n", "µs a step", "× CartPole", "Peak memory (MB)", "Seconds for an optimum within 2%"]]
-    cases = [(env, n) for env in STAYS for n in (200, 2000)]
-    runs = {(env, n): peers.vector(gym.make_vec(f"Secretary/{env}-v0", peers.ROWS, n=n), n + 1) for env, n in cases}
-    steps = medians(runs | {"CartPole": peers.vector(gym.make_vec(CARTPOLE, peers.ROWS))}, 1)
-
-    def solving(env: str, n: int) -> Callable[[], float]:
-        instances = [sg.workloads.make(env, n=n)(np.random.default_rng(seed)) for seed in range(20)]
-        return lambda: len([sg.solve(instance, gap=0.02) for instance in instances])
-
-    optima = medians({case: solving(*case) for case in cases}, 1)
-    for env, n in cases:
-        step, memory = steps[env, n], _peak_memory(env, peers.ROWS, n)
-        figures = f"{step * 1e6:.2f}", f"{steps['CartPole'] / step:.2f}", f"{memory / 1e6:.0f}", f"{optima[env, n]:.2g}"
-        rows.append([f"`{env}`", f"{n:,}", *figures])
-    return markdown(rows)
-
-
-def _peak_memory(env: str, count: int, n: int) -> int:
-    tracemalloc.start()
-    gym.make_vec(f"Secretary/{env}-v0", count, n=n).reset(seed=0)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def startup() -> str:
     times = medians({name: command(*arguments) for name, arguments in STARTS.items()}, 3)
     for env in ("Convex", "Cloud"):
@@ -176,14 +121,13 @@ def startup() -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("sections", nargs="*")
-    parser.add_argument("--write", action="store_true", help="put the chart and the tables into docs/speed.md")
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/results.md")
     parser.add_argument("--against", type=Path, metavar="PATH", help="only compare with the checkout in this folder")
     arguments = parser.parse_args()
     if arguments.against:
         for section in arguments.sections or checkouts.SECTIONS:
             publish(None, section, checkouts.compare(section, arguments.against.resolve()))
     else:
-        sections = {"peers": lambda: against_peers(arguments.write), "environments": environments, "work": whole_jobs}
-        sections |= {"growth": growth, "stays": stays, "startup": startup}
+        sections = {"peers": against_peers, "environments": environments, "work": whole_jobs, "startup": startup}
         for section in arguments.sections or sections:
-            publish("speed.md" if arguments.write else None, section, sections[section]())
+            publish("results.md" if arguments.write else None, section, sections[section]())

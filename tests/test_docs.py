@@ -14,7 +14,7 @@ import pytest
 from secretary_gym.workloads.catalog import _FACTORIES
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Later flags win, so these shorten a command and leave the rest of it as printed.
 SHORTER = {
     "train": ["--steps=100", "--hyper=num_envs=16", "--hyper=validation_episodes=4"],
@@ -29,7 +29,7 @@ def script(page):
     for language, body in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         if language == "python":
             steps.append(body)
-        for line in body.splitlines():
+        for line in body.splitlines() if language != "text" else ():  # Such a command names the reader's own file.
             if line.startswith("secretary-gym ") and "--ray" not in line:
                 words = shlex.split(line, comments=True)[1:]
                 steps.append(
@@ -38,15 +38,18 @@ def script(page):
     return "\n".join(steps)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=lambda page: page.name)
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+# test_tutorials.py runs the tutorials.
+@pytest.mark.parametrize("page", [p for p in PAGES if p.parent.name != "tutorials" and script(p)], ids=name_of)
 def test_the_examples_run(page, tmp_path):
     done = subprocess.run([sys.executable, "-c", script(page)], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize(
-    "page", [*PAGES, *sorted((ROOT / "docs" / "tutorials").glob("*.md"))], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere_and_no_generated_table_is_empty(page):
     text = page.read_text()
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):

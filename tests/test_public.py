@@ -80,7 +80,7 @@ def test_attributes(release):
 @every_release
 def test_commands_and_flags(release):
     released, current = RELEASES[release]["flags"], public_interface.flags()
-    changed = {"demo --steps": "600000"}  # docs/compatibility.md lists it.
+    changed = {"demo --steps": "600000"}  # docs/reference/compatibility.md lists it.
     assert {flag: current.get(flag) for flag in released} == released | changed
 
 

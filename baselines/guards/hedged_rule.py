@@ -1,4 +1,4 @@
-"""When `hedged` overrules the policy inside it. docs/hedged.md states the rule and proves its guarantee."""
+"""When `hedged` overrules the policy inside it. docs/methods/hedged.md states the rule and proves its guarantee."""
 
 import math
 from collections.abc import Sequence

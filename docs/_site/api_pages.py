@@ -39,7 +39,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         ["envs.single.SecretaryEnv", "envs.vector.SecretaryVectorEnv"],
     )
     for name, page in pages.items():
-        files.append(File.generated(config, f"api/{name}.md", content=page))
+        files.append(File.generated(config, f"reference/api/{name}.md", content=page))
     return files
 
 

@@ -3,15 +3,11 @@
 A section that an id's docstring leaves out comes from `SecretaryEnv`, and an argument from its workload's class.
 """
 
-import doctest
 import inspect
 import io
-import json
-from collections.abc import Callable
-from typing import Any, NamedTuple
 
-import griffe
 import gymnasium as gym
+from describing import Description, default_of, table
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 from PIL import Image
@@ -24,30 +20,6 @@ from secretary_gym.workloads.catalog import _FACTORIES
 SHOWN_STEPS = 80
 
 
-class Description(NamedTuple):
-    """A docstring, taken apart."""
-
-    text: str
-    sections: dict[str, str]
-    arguments: dict[str, str]
-
-    @classmethod
-    def of(cls, documented: Callable[..., Any]) -> "Description":
-        texts, sections, arguments = [], {}, {}
-        for part in griffe.Docstring(inspect.getdoc(documented) or "").parse("google", warnings=False):
-            if isinstance(part, griffe.DocstringSectionParameters):
-                arguments = {argument.name: " ".join(argument.description.split()) for argument in part.value}
-            elif isinstance(part, griffe.DocstringSectionAdmonition):
-                sections[part.title] = part.value.contents
-            else:
-                texts.append(part.value)
-        return cls("\n\n".join(texts), sections, arguments)
-
-    @property
-    def example(self) -> str:
-        return "".join(line.source for line in doctest.DocTestParser().get_examples(self.sections["Example"]))
-
-
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     contents: dict[str, str | bytes] = {"index.md": _overview()}
     for problem in PROBLEMS:
@@ -56,7 +28,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         contents[f"{problem}.md"] = _page(problem, names["env"])
         contents[f"{problem}.png"] = _picture(names["env"])
     for name, content in contents.items():
-        files.append(File.generated(config, f"environments/{name}", content=content))
+        files.append(File.generated(config, f"reference/environments/{name}", content=content))
     return files
 
 
@@ -65,16 +37,16 @@ def _overview() -> str:
     ids = [[f"[`{env_id(problem)}`]({problem}.md)", summary] for problem, summary in PROBLEMS.items()]
     options = inspect.signature(SecretaryEnv._open).parameters
     names = [name for name, option in options.items() if option.default is not option.empty]
-    arguments = [[f"`{name}`", _default(options[name]), shared.arguments[name]] for name in names]
+    arguments = [[f"`{name}`", default_of(options[name]), shared.arguments[name]] for name in names]
     return "\n\n".join(
         [
             "# Environments",
             shared.text.split("\n\n")[0],
             f"```python\n{shared.example}```",
-            _table(["Id", "Problem"], ids),
+            table(["Id", "Problem"], ids),
             "## Arguments of every environment",
-            _table(["Argument", "Default", "Meaning"], arguments),
-            "[How they work](../environments.md) describes the costs, the constraints and vector environments.",
+            table(["Argument", "Default", "Meaning"], arguments),
+            "[Using the environments](../environments.md) covers vector environments, seeds and distributions.",
         ]
     )
 
@@ -85,7 +57,7 @@ def _page(problem: str, env: gym.Env) -> str:
     sections = Description.of(SecretaryEnv).sections | own.sections
     meanings = {name.lstrip("*"): text for name, text in (workload.arguments | own.arguments).items()}
     parameters = inspect.signature(factory).parameters
-    arguments = [[f"`{name}`", _default(parameter), meanings[name]] for name, parameter in parameters.items()]
+    arguments = [[f"`{name}`", default_of(parameter), meanings[name]] for name, parameter in parameters.items()]
     return "\n\n".join(
         [
             f"# {problem}",
@@ -98,17 +70,17 @@ def _page(problem: str, env: gym.Env) -> str:
             sections["Actions"],
             "## Observations",
             sections["Observations"],
-            _table(
+            table(
                 ["`observation`", "Length", "Entries in the example"], [_entries(env, "features"), _entries(env, "raw")]
             ),
-            f"The entries are explained under {_explanation(env)}, as is a third observation, `prices`.",
+            "[Observations](../observations.md) explains the entries, and lists the other observations.",
             "## Rewards",
             sections["Rewards"],
             "For training there are also [regret rewards](../rewards.md).",
             "## Episode end",
             sections["Episode end"],
             "## Arguments",
-            _table(["Argument", "Default", "Meaning"], arguments),
+            table(["Argument", "Default", "Meaning"], arguments),
             "It also takes the [arguments of every environment](index.md#arguments-of-every-environment).",
         ]
     )
@@ -117,13 +89,6 @@ def _page(problem: str, env: gym.Env) -> str:
 def _entries(env: gym.Env, observation: str) -> list[str]:
     names = gym.make(env.spec, observation=observation).unwrapped.observation_names
     return [f'`"{observation}"`', str(len(names)), ", ".join(f"`{name}`" for name in names)]
-
-
-def _explanation(env: gym.Env) -> str:
-    env.reset(seed=0)
-    if env.unwrapped.instance.has_stays:
-        return "[Policies for stays](../stay-policies.md)"
-    return "[Observations](../observations.md)"
 
 
 def _picture(example: gym.Env) -> bytes:
@@ -135,13 +100,3 @@ def _picture(example: gym.Env) -> bytes:
     png = io.BytesIO()
     Image.fromarray(env.render()).save(png, "png")
     return png.getvalue()
-
-
-def _default(parameter: inspect.Parameter) -> str:
-    if parameter.default is parameter.empty:
-        return ""
-    return f"`{json.dumps(parameter.default) if isinstance(parameter.default, str) else parameter.default}`"
-
-
-def _table(head: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *rows))

@@ -1,4 +1,4 @@
-"""The versioned file in which `Live` saves a period. docs/live.md describes it."""
+"""The versioned file in which `Live` saves a period. docs/reference/desks.md describes it."""
 
 import dataclasses
 import io

@@ -1,4 +1,4 @@
-"""The versioned file of `Reservations`. docs/reservations.md describes it."""
+"""The versioned file of `Reservations`. docs/reference/desks.md describes it."""
 
 import dataclasses
 import io

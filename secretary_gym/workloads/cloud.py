@@ -1,4 +1,4 @@
-"""One of the paper's applications. docs/environments.md says which numbers are measured and which assumed."""
+"""One of the paper's applications. docs/reference/environments.md says which numbers are measured or assumed."""
 
 import numpy as np
 

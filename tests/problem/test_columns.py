@@ -1,4 +1,4 @@
-"""A column that is declared as docs/contributing.md shows travels the whole path, in a copy of the source."""
+"""A column that is declared as docs/contributing/index.md shows travels the whole path, in a copy of the source."""
 
 import shutil
 import subprocess
@@ -36,9 +36,8 @@ def test_a_new_column_reaches_policies(tmp_path):
     for name in ("secretary_gym", "baselines"):
         shutil.copytree(ROOT / name, tmp_path / name)
     path = tmp_path / "secretary_gym" / "problem" / "request.py"
-    item, array = (
-        line for line in (ROOT / "docs" / "contributing.md").read_text().splitlines() if line.startswith("    priorit")
-    )
+    page = (ROOT / "docs" / "contributing" / "index.md").read_text()
+    item, array = (line for line in page.splitlines() if line.startswith("    priorit"))
     source = path.read_text().replace("    barred: bool", f"{item}\n    barred: bool")
     path.write_text(source.replace("\n    @property\n    def optional", f"{array}\n\n    @property\n    def optional"))
     done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=tmp_path, capture_output=True, text=True)

@@ -1,4 +1,4 @@
-"""The `features` observation. docs/observations.md describes each entry."""
+"""The `features` observation. docs/reference/observations.md describes each entry."""
 
 import numpy as np
 

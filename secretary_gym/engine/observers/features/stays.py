@@ -1,4 +1,4 @@
-"""The `features` observation where requests have stays. docs/stay-policies.md describes each entry."""
+"""The `features` observation where requests have stays. docs/reference/observations.md describes each entry."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The entries of the `prices` observation. docs/observations.md describes each."""
+"""The entries of the `prices` observation. docs/reference/observations.md describes each."""
 
 import math
 

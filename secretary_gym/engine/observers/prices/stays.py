@@ -1,4 +1,4 @@
-"""The `prices` observation where requests have stays. docs/stay-policies.md says which entries have a meaning."""
+"""The `prices` observation where requests have stays. docs/reference/observations.md says which entries count."""
 
 import numpy as np
 
