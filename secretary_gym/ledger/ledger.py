@@ -55,14 +55,14 @@ class LedgerView:
         """With stays, the load from the present on."""
         if not self.has_stays:
             raise InputError("a load over time needs stays, and these requests have none")
-        steps = self.steps[: _segments(self.steps)]
+        steps = self.steps[: _segment_count(self.steps)]
         return LoadProfile(steps[:, TIME].copy(), steps[:-1, LOAD : LOAD + len(self.costs)].copy())
 
     def quote(self, sizes: ArrayLike, start: float | None = None, end: float | None = None) -> float:
         """What these sizes would add to the cost, which is infinite if they do not fit. The past costs nothing."""
         sizes, curves = self._checked(sizes), self._batch.curves[self._row, : len(self.costs)]
         if self.has_stays:
-            return _quote_stay(self.steps, curves, sizes, *self._from_now(start, end))
+            return _rise_for_stay(self.steps, curves, sizes, *self._from_now(start, end))
         return _quote(self._batch.dims[self._row], curves, sizes)
 
     def _checked(self, sizes: ArrayLike) -> np.ndarray:
@@ -94,7 +94,7 @@ class Ledger(LedgerView):
 
     def advance(self, now: float) -> None:
         """With stays, forget all that lies before this moment."""
-        _advance(self._batch.steps[self._row], self._from_now(now, now)[0])
+        _drop_past(self._batch.steps[self._row], self._from_now(now, now)[0])
 
     def hold(self, sizes: ArrayLike, start: float | None = None, end: float | None = None) -> float:
         """Returns the rise in cost, capacities aside."""
@@ -125,7 +125,7 @@ class Ledger(LedgerView):
         curves = self._batch.curves[self._row]
         if not self.has_stays:
             return _add(self._batch.dims[self._row], curves, sign * sizes)
-        self._make_room(_segments(self.steps) + 5)  # For this stay, and for one that an engine may add.
+        self._make_room(_segment_count(self.steps) + 5)  # For this stay, and for one that an engine may add.
         return _change_stay(self._batch.steps[self._row], curves, sizes, sign, *self._from_now(start, end))
 
     def _make_room(self, slots: int) -> None:
@@ -133,9 +133,11 @@ class Ledger(LedgerView):
             self._batch.steps = widened(self._batch.steps, 2 * slots)
 
 
-@kernel
-def _segments(steps: np.ndarray) -> int:
-    return segment_count(steps)
+# These are compiled into other kernels, and here for Python to call.
+_segment_count = kernel(segment_count)
+_drop_past = kernel(drop_past)
+_rise_for_stay = kernel(rise_for_stay)
+_change_stay = kernel(change_stay)
 
 
 @kernel
@@ -148,21 +150,11 @@ def _span(steps: np.ndarray, start: float, end: float) -> tuple[int, int]:
 
 
 @kernel
-def _advance(steps: np.ndarray, now: float) -> None:
-    drop_past(steps, now)
-
-
-@kernel
 def _quote(dims: np.ndarray, curves: np.ndarray, sizes: np.ndarray) -> float:
     rise = 0.0
     for j in range(len(sizes)):
         rise += cost_at(curves[j], add_exactly(dims[j]["load"], dims[j]["error"], sizes[j])[0]) - dims[j]["cost"]
     return rise
-
-
-@kernel
-def _quote_stay(steps: np.ndarray, curves: np.ndarray, sizes: np.ndarray, start: float, end: float) -> float:
-    return rise_for_stay(steps, curves, sizes, start, end)
 
 
 @kernel
@@ -178,15 +170,8 @@ def _add(dims: np.ndarray, curves: np.ndarray, sizes: np.ndarray) -> float:
     return rise
 
 
-@kernel
-def _change_stay(
-    steps: np.ndarray, curves: np.ndarray, sizes: np.ndarray, sign: float, start: float, end: float
-) -> float:
-    return change_stay(steps, curves, sizes, sign, start, end)
-
-
 def _least(steps: np.ndarray, dims: int, start: float, end: float) -> np.ndarray:
     """The lowest load in each dimension during a stay."""
-    times = steps[: _segments(steps), TIME]
+    times = steps[: _segment_count(steps), TIME]
     first, stop = times.searchsorted(start, "right") - 1, times.searchsorted(end) if start < end else 0
     return steps[first:stop, LOAD : LOAD + dims].min(axis=0, initial=math.inf)
