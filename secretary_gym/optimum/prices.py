@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secretary_gym.common.jit import allocating, kernel, subroutine
+from secretary_gym.common.jit import allocating, kernel
 from secretary_gym.constraints import Oracle, Tracker
 from secretary_gym.constraints.tables import FREE, KIND, try_take
 from secretary_gym.costs import curves
 from secretary_gym.optimum.incumbent import Incumbent
 from secretary_gym.optimum.subproblem import MAX_PRICE, FreeRequests, Subproblem
+from secretary_gym.relaxations.duals import cut, reach_along
 
 _BATCH = 2_000_000
 """Sizes read between two looks at the clock."""
@@ -126,7 +127,8 @@ def _descend(
     free, values, sizes, costs, load, _, total = problem
     low, width, centre, shape, best = box
     count, dims = sizes.shape
-    prices, slope, shortfall, order = np.empty(dims), np.empty(dims), np.empty(count), np.arange(count)
+    prices, slope, step = np.empty((3, dims))
+    shortfall, order = np.empty(count), np.arange(count)
     for _ in range(steps):
         for d in range(dims):
             prices[d] = low[d] + width[d] * max(centre[d], 0.0)
@@ -155,29 +157,12 @@ def _descend(
         if outside >= 0:
             slope[:] = 0.0
             slope[outside] = centre[outside]
-        reach = _halve(centre, shape, slope, prices)
+        reach = reach_along(shape, slope, step)
         gap = least - goal
         if gap <= 0 or not reach > 0 or (outside < 0 and reach < 1e-7 * gap):
             return least, True
+        cut(centre, shape, step, reach, 0.0)
     return least, False
-
-
-@subroutine
-def _halve(centre: np.ndarray, shape: np.ndarray, slope: np.ndarray, step: np.ndarray) -> float:
-    """Move to the least ellipsoid around the downhill half. Returns how far the bound could still fall."""
-    dims, square = len(centre), 0.0
-    for d in range(dims):
-        step[d] = 0.0
-        for e in range(dims):
-            step[d] += shape[d, e] * slope[e]
-        square += step[d] * slope[d]
-    reach = math.sqrt(square)
-    grow, cut = (0.25, 0.0) if dims == 1 else (dims**2 / (dims**2 - 1), 2 / (dims + 1))
-    for d in range(dims):
-        centre[d] -= step[d] / reach / (dims + 1)
-        for e in range(dims):
-            shape[d, e] = grow * (shape[d, e] - cut * (step[d] * step[e]) / square)
-    return reach
 
 
 @allocating
