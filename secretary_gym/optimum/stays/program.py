@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from secretary_gym.constraints import Laminar, Oracle, Partition, Tracker, Uniform
+from secretary_gym.constraints import Oracle, Tracker
 from secretary_gym.constraints.description import Cut
+from secretary_gym.constraints.nested import Nested
 from secretary_gym.optimum import cuts
 from secretary_gym.optimum.highs import RESOLUTION, Finding, HighsModel
 from secretary_gym.optimum.stays.block import Block
@@ -102,15 +103,8 @@ class BlockProgram:
 def _first_cuts(block: Block, seconds: Callable[[], float]) -> Iterator[Cut]:
     """The constraint's quotas if it is made of those, and otherwise the cuts that the prices point to."""
     constraint, names = block.instance.constraint, block.names
-    if isinstance(constraint, Uniform):
-        yield np.arange(len(names)), constraint.k
-    elif isinstance(constraint, Partition):
-        groups = constraint.groups[names]
-        for group in np.unique(groups):
-            yield np.flatnonzero(groups == group), int(constraint.capacities[group])
-    elif isinstance(constraint, Laminar):
-        for members, most in zip(constraint.sets, constraint.capacities.tolist(), strict=True):
-            yield np.flatnonzero(np.isin(names, members)), most
+    if isinstance(constraint, Nested):
+        yield from constraint._describe(constraint.tracker(block.instance.n), names[:0], names).cuts
     else:
         yield from _circuits(block, np.ones(len(names), np.bool_), seconds)
 
