@@ -83,7 +83,7 @@ def search_table(subproblem: Subproblem, incumbent: Incumbent) -> float:
             if step is None:
                 return origin + best
             work += len(states) + 100
-            if len(states) > MAX_STATES or links > MAX_LINKS or (work > _GRACE and not incumbent.seconds):
+            if len(states) > MAX_STATES or links > MAX_LINKS or (work > _GRACE and not incumbent.seconds_left()):
                 break
             request, change = step
             states, parents, best, link, bound = _stage(states, change, curve, total, links, best, rounding)

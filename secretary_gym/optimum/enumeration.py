@@ -78,7 +78,7 @@ def enumerate_kinds(subproblem: Subproblem, kinds: Kinds, relaxation: PriceRelax
         )
         if best.any():
             incumbent.offer(subproblem.joined(order[best]))
-        if depth < 0 or not incumbent.seconds:
+        if depth < 0 or not incumbent.seconds_left():
             break
     return depth < 0
 

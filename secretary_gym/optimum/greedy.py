@@ -23,7 +23,7 @@ def offer_greedy(subproblem: Subproblem, relaxation: PriceRelaxation, incumbent:
         (subproblem.sizes @ relaxation.prices) / subproblem.values,
         -relaxation.weights if constraint else -subproblem.gains,
     ):
-        tries = work // subproblem.sizes.size if local_search and incumbent.seconds else 0
+        tries = work // subproblem.sizes.size if local_search and incumbent.seconds_left() else 0
         chosen = subproblem.tracker.run(_search, subproblem.arrays, np.argsort(key, kind="stable"), tries)
         incumbent.offer(subproblem.joined(chosen))
 

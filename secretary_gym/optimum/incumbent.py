@@ -41,15 +41,10 @@ class Incumbent:
         self.profit = self.rounding = 0.0
         self.step = _profit_step(instance)
 
-    @property
-    def seconds(self) -> float:
-        """The time left. The clock stops while kernels compile."""
+    def seconds_left(self) -> float:
+        """The clock stops while kernels compile."""
         paused = self.compiling.duration if self.compiling.done else 0.0
         return max(self.deadline + paused - time.monotonic(), 0.0)
-
-    def seconds_left(self) -> float:
-        """`seconds`, for a stage that takes its clock as a function."""
-        return self.seconds
 
     @functools.cached_property
     def has_matroid(self) -> bool:

@@ -59,7 +59,7 @@ def relax(subproblem: Subproblem, incumbent: Incumbent) -> PriceRelaxation:
         batch = _ORACLE_BATCH // count + 1
     for made in range(0, steps, batch):
         bound, done = matroid.run(_descend, subproblem.arrays, box, goal, bound, min(batch, steps - made))
-        if done or not incumbent.seconds:
+        if done or not incumbent.seconds_left():
             break
     loads = np.empty(dims)
     _sell(subproblem.curves, prices, subproblem.load, subproblem.total, loads)
@@ -81,7 +81,7 @@ def fix_variables(
         subproblem.tracker.run(
             _probe, subproblem.free, relaxation.weights, order, doubtful[start : start + batch], held, losses
         )
-        if not incumbent.seconds:
+        if not incumbent.seconds_left():
             break
     return held & (losses >= gap), losses < gap
 

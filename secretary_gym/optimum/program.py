@@ -59,15 +59,15 @@ class SubproblemProgram:
     def search(self) -> float:
         """Search the subproblem. Returns a bound on what is left unsearched."""
         incumbent, bound = self.incumbent, math.inf
-        if 2 * self.resolution > incumbent.tolerance or _SETUP * self.count**2 > incumbent.seconds:
+        if 2 * self.resolution > incumbent.tolerance or _SETUP * self.count**2 > incumbent.seconds_left():
             return bound
         self._build()
         for _ in itertools.count() if incumbent.has_matroid else range(_ORACLE_ROUNDS):
-            if not incumbent.seconds:
+            if not incumbent.seconds_left():
                 break
             cutoff = (self.offset - incumbent.target) / self.scale - RESOLUTION / 2
             gap = 0.98 * incumbent.step / self.scale
-            finding = self.model.minimise(cutoff, incumbent.seconds, gap, self._absorb)
+            finding = self.model.minimise(cutoff, incumbent.seconds_left(), gap, self._absorb)
             if finding.failed:
                 break
             self._absorb(finding)
@@ -189,11 +189,11 @@ class SubproblemProgram:
         if extra := description.extra_columns:
             columns = np.append(columns, self.model.add_columns(np.zeros(extra), np.ones(extra)))
         for members, coefficients, total in description.equations:
-            if not self.incumbent.seconds:
+            if not self.incumbent.seconds_left():
                 return
             self.model.add_row(columns[list(members)], coefficients, total, total)
         for members in description.packings:
-            if not self.incumbent.seconds:
+            if not self.incumbent.seconds_left():
                 return
             self.model.add_row(columns[list(members)], 1, 1)
 
@@ -226,5 +226,5 @@ class SubproblemProgram:
             if (key := np.append(members, most).tobytes()) not in self.known:
                 self.known.add(key)
                 self.model.add_row(members, 1, most)
-            if not self.incumbent.seconds:
+            if not self.incumbent.seconds_left():
                 break

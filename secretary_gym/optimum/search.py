@@ -125,7 +125,7 @@ class Search:
     def _branch_and_bound(self) -> None:
         with contextlib.suppress(_CloseEnough):
             self._open[-1:] = self._expand(root=True)
-            while self._open and self._incumbent.seconds:
+            while self._open and self._incumbent.seconds_left():
                 self._open[-1:] = [] if self._pruned() else self._expand(root=False)
 
     def _stop_if_close(self) -> None:
@@ -169,15 +169,15 @@ class Search:
                 offer_greedy(subproblem, relaxation, incumbent, local_search=thorough)
             if self._pruned():
                 return []
-            if not incumbent.seconds:
+            if not incumbent.seconds_left():
                 return self._open[-1:]
             take, keep = fix_variables(subproblem, relaxation, incumbent)
-            if keep.mean() > 0.9 or not incumbent.seconds:
+            if keep.mean() > 0.9 or not incumbent.seconds_left():
                 break
             subproblem = subproblem.narrowed(take, keep)
         kinds = Kinds(subproblem)
         outlier = _outlier(subproblem)
-        if outlier is None and thorough and incumbent.seconds and self._settle(subproblem, kinds, relaxation):
+        if outlier is None and thorough and incumbent.seconds_left() and self._settle(subproblem, kinds, relaxation):
             return []
         # Either no request of the pivot's kind is taken, or the most valuable one is.
         pivot = np.argmax(subproblem.values) if outlier is None else outlier

@@ -108,7 +108,7 @@ def test_once_the_time_is_up_the_other_blocks_are_filled_as_one(monkeypatch):
 @pytest.mark.parametrize("matroid", [None, True])
 def test_an_oracle_gets_few_questions_once_the_time_is_up(matroid, monkeypatch):
     asked, rng, n = Looks(30_000), np.random.default_rng(0), 5000
-    monkeypatch.setattr(Incumbent, "seconds", property(lambda self: 1000.0 * (asked.count < asked.allowed)))
+    monkeypatch.setattr(Incumbent, "seconds_left", lambda self: 1000.0 * (asked.count < asked.allowed))
     oracle = constraints.Oracle(lambda members: asked() >= 0 and len(members) <= 5, matroid)
     best = search.solve(sg.Instance(1 + rng.random(n), rng.random((n, 3)), ["capacity:1"] * 3, oracle))
     assert best.profit > 0

@@ -55,7 +55,7 @@ class _Blocks:
     def each(self) -> Iterator[Block]:
         """The blocks in turn. Once the time is up the rest become one, since each has a fixed cost."""
         for done, block in enumerate(self.blocks):
-            if block is not self.blocks[-1] and not self.incumbent.seconds:
+            if block is not self.blocks[-1] and not self.incumbent.seconds_left():
                 members = np.concatenate([later.members for later in self.blocks[done:]])
                 self.blocks[done:] = [Block(self.incumbent.instance, members)]
             yield self.blocks[done]
@@ -64,7 +64,7 @@ class _Blocks:
         """The blocks outside the gap, smallest first, while there is time and the whole is outside it too."""
         excess = sum(_excess(block, gap) for block in self.blocks)
         for block in sorted(self.blocks, key=lambda block: len(block.members)):
-            if not self.incumbent.seconds or (gap and excess < 0):
+            if not self.incumbent.seconds_left() or (gap and excess < 0):
                 return
             if not block.is_within(gap):
                 excess -= _excess(block, gap)
