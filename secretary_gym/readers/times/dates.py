@@ -172,33 +172,27 @@ def _full_year(digits: str) -> str:
     return digits if len(digits) == 4 else "0000"
 
 
-def _numeric_readings(first: str, second: str, third: str) -> list[dt.date | None]:
-    def date(year: str, month: str, day: str) -> dt.date | None:
-        with contextlib.suppress(ValueError):
-            return dt.date(int(_full_year(year)), int(month), int(day))
-        return None
+def _date_of(year: str, month: str | int, day: str) -> dt.date | None:
+    with contextlib.suppress(ValueError, OverflowError):
+        return dt.date(int(_full_year(year)), int(month), int(day))
+    return None
 
+
+def _numeric_readings(first: str, second: str, third: str) -> list[dt.date | None]:
     if len(first) == 4:
-        return [date(first, second, third)] * len(ORDERS)
-    return [date(third, second, first), date(third, first, second), date(first, second, third)]
+        return [_date_of(first, second, third)] * len(ORDERS)
+    return [_date_of(third, second, first), _date_of(third, first, second), _date_of(first, second, third)]
 
 
 def _worded_readings(text: str, numbers: list[str]) -> list[dt.date | None]:
     """The readings of a day whose month has a name."""
     words = [word for word in re.findall(r"[^\W\d_]+", text) if not _WORDS.jump(word)]
-    named = len(words) == 1 and _WORDS.month(words[0])
-    if (named and len(numbers) == 1) or re.fullmatch(r"\d\d?[-/.]\d\d?\.?|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}", text):
+    month = _WORDS.month(words[0]) if len(words) == 1 else None
+    if (month and len(numbers) == 1) or re.fullmatch(r"\d\d?[-/.]\d\d?\.?|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}", text):
         raise Unreadable("has no day" if max(map(len, numbers)) == 4 else "has no year")
-    if not named or len(numbers) != 2:
+    if not month or len(numbers) != 2:
         raise Unreadable(_NO_DATE)
-
-    def date(day: str, year: str) -> dt.date | None:
-        with contextlib.suppress(ValueError, OverflowError):
-            parsed = parser.parse(f"{day} {words[0]} {_full_year(year)}").date()
-            return parsed if (parsed.day, parsed.year) == (int(day), int(_full_year(year))) else None
-        return None
-
-    year_last, year_first = date(*numbers), date(*reversed(numbers))
+    year_last, year_first = _date_of(numbers[1], month, numbers[0]), _date_of(numbers[0], month, numbers[1])
     if len(numbers[0]) == 4:
         return [year_first] * len(ORDERS)
     if len(numbers[1]) == 4 or text.startswith(words[0]):
