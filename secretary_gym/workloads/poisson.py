@@ -38,7 +38,22 @@ class Blanks(NamedTuple):
         return cls(schedule.lengths, schedule.times, values, sizes, schedule.starts, schedule.ends)
 
 
-class PoissonStays(Workload):
+class WithDrawnHistory(Workload):
+    """A workload of periods with about `n` requests, whose history is some of its own episodes."""
+
+    n: int
+
+    @functools.cached_property
+    def history(self) -> History:
+        """200 periods, or fewer where they are very long. They are the same every time."""
+        periods = min(max(_HISTORY_REQUESTS // self.n, _FEWEST_PERIODS), _HISTORY_PERIODS)
+        return history_of(self.draw(Streams.seeded(list(range(FIRST_HISTORY_SEED, FIRST_HISTORY_SEED + periods)))))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "history"}
+
+
+class PoissonStays(WithDrawnHistory):
     """Draws how many requests come and when. A subclass fills in what they ask for.
 
     Args:
@@ -75,19 +90,6 @@ class PoissonStays(Workload):
         batch = Batch(values, sizes.reshape(count, longest, 1), self.costs, None, levels)
         batch.schedule = schedule
         return batch
-
-    @functools.cached_property
-    def history(self) -> History:
-        return drawn_history(self, self.n)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "history"}
-
-
-def drawn_history(workload: Workload, n: int) -> History:
-    """200 periods of about `n` requests, or fewer where they are very long. They are the same every time."""
-    periods = min(max(_HISTORY_REQUESTS // n, _FEWEST_PERIODS), _HISTORY_PERIODS)
-    return history_of(workload.draw(Streams.seeded(list(range(FIRST_HISTORY_SEED, FIRST_HISTORY_SEED + periods)))))
 
 
 @inline

@@ -1,19 +1,15 @@
 """Workloads in which a request for one place comes at each tick, and holders leave at random."""
 
-import functools
-from typing import Any
-
 import numpy as np
 
-from secretary_gym.problem.history import History
 from secretary_gym.problem.request import RequestTable
 from secretary_gym.valuation.place_prices import TickModel
-from secretary_gym.workloads.base import Batch, Workload
-from secretary_gym.workloads.poisson import drawn_history
+from secretary_gym.workloads.base import Batch
+from secretary_gym.workloads.poisson import WithDrawnHistory
 from secretary_gym.workloads.streams import Streams
 
 
-class Ticks(Workload):
+class Ticks(WithDrawnHistory):
     """Draws each request's class, and how long it would hold on. A subclass turns those into its columns.
 
     Args:
@@ -36,10 +32,3 @@ class Ticks(Workload):
             lasting = 1 + np.floor(np.log(streams.uniform(self.n)) / np.log1p(-model.leaving))
         table = self.requests(streams, model.values[classes], lasting)
         return Batch.of(table, (model.cost,), None, np.full(rows, self.n), np.full(rows, self.horizon))
-
-    @functools.cached_property
-    def history(self) -> History:
-        return drawn_history(self, self.n)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "history"}
