@@ -50,8 +50,7 @@ class Reservations(Desk):
         overruns = has_overruns(log) if overruns is None else bool(overruns)
         terms = Terms(None, history.costs, None, None, "Log", history.per_group, stays=True, overruns=overruns)
         clock = PeriodClock(plain_period(history.period, history.calendar), history.calendar)
-        played = history.held_out().played
-        held_out = (played.start <= periods) & (periods < played.stop)
+        held_out = np.isin(periods, history.held_out().played)
         self._begin(policy, Opening(terms, clock, whole("seed", seed), log, held_out))
 
     def _begin(self, policy: Policy, opening: Opening) -> None:

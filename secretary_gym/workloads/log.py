@@ -58,27 +58,27 @@ class Log(Periods):
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """When each period of `labels` starts and ends, on the axis of the log."""
-        played = slice(self._pool.start, self._pool.stop)
+        played = slice(self.played.start, self.played.stop)
         return self._origins[played], (self._origins + self._horizons)[played]
 
     @property
     def periods_played(self) -> np.ndarray:
         """For each request of the periods in `labels`, in order of arrival, its index there."""
         periods = self._timeline.periods
-        return periods[(self._pool.start <= periods) & (periods < self._pool.stop)] - self._pool.start
+        return periods[np.isin(periods, self.played)] - self.played.start
 
     def first(self, count: int) -> Self:
         """The log that plays only the first periods of `labels`."""
         twin = copy.copy(self)
-        twin._parts = self._parts | {self.part or "train": self._pool[: whole("count", count, 1)]}
+        twin._parts = self._parts | {self.part or "train": self.played[: whole("count", count, 1)]}
         return twin
 
     def draw(self, streams: Streams) -> Batch:
-        played, (table, groups, periods) = self._pool, self._timeline
+        played, (table, groups, periods) = self.played, self._timeline
         if self.part is None:
             length = self._training_length()
             played = played[streams.integers(len(played) - length + 1, 1).item() :][:length]
-        offered = (played.start <= periods) & (periods < played.stop)
+        offered = np.isin(periods, played)
         known = periods < (len(self._lengths) if self.part in ("test", "all") else self._parts["test"].start)
         rows, tables = np.flatnonzero(offered)[None], None
         if groups is not None:
@@ -94,7 +94,7 @@ class Log(Periods):
         periods = max(
             _TRAINING_REQUESTS / history.mean_count, _TRAINING_STAYS * (ends - starts).mean() / history.horizons.mean()
         )
-        return int(np.clip(round(periods), 1, (len(self._pool) + 1) // 2))
+        return int(np.clip(round(periods), 1, (len(self.played) + 1) // 2))
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -107,26 +107,22 @@ class Periods(Workload):
         return self._history
 
     @property
-    def _pool(self) -> range:
-        return self._parts[self.part or "train"]
-
-    @property
     def played(self) -> range:
         """Which periods `labels` names, counted among those that have requests."""
-        return self._pool
+        return self._parts[self.part or "train"]
 
     @property
     def labels(self) -> list[str]:
         """The start of each period that episodes come from, in order of time."""
-        return self._labels[self._pool.start : self._pool.stop]
+        return self._labels[self.played.start : self.played.stop]
 
     def instance(self, index: int) -> Instance:
         """The period that `labels[index]` names. Its times count from its start."""
-        return instance_of(self._batch(np.array([self._pool[whole("index", index, most=len(self._pool) - 1)]])))
+        return instance_of(self._batch(np.array([self.played[whole("index", index, most=len(self.played) - 1)]])))
 
     def seeds_in_turn(self, first: int, count: int) -> list[int]:
         """Seeds from `first` up, whose episodes go through `labels` in order, again and again."""
-        periods, chosen = len(self._pool), np.empty(0, np.int32)
+        periods, chosen = len(self.played), np.empty(0, np.int32)
         while np.bincount(chosen, minlength=periods).min() * periods < count:
             seeds = range(first + len(chosen), first + 2 * len(chosen) + count + periods)
             chosen = np.append(chosen, self._choose(Streams.seeded(list(seeds))))
@@ -136,10 +132,10 @@ class Periods(Workload):
 
     def _choose(self, streams: Streams) -> np.ndarray:
         """For each stream, the index in `labels` of its next episode."""
-        return streams.integers(len(self._pool), 1)[:, 0]
+        return streams.integers(len(self.played), 1)[:, 0]
 
     def draw(self, streams: Streams) -> Batch:
-        return self._batch(self._pool.start + self._choose(streams))
+        return self._batch(self.played.start + self._choose(streams))
 
     def _batch(self, periods: np.ndarray) -> Batch:
         lengths = self._lengths[periods]
@@ -188,7 +184,7 @@ class Periods(Workload):
             return 0.0
         (starts, ends), sizes = self.table.stays, self.table.sizes
         periods = np.repeat(np.arange(len(self._lengths)), self._lengths)
-        played = (self._pool.start <= periods) & (periods < self._pool.stop)
+        played = np.isin(periods, self.played)
         beyond = np.maximum(ends - self._horizons[periods], 0)[played] @ sizes[played]
         asked = (ends - starts)[played] @ sizes[played]
         return float((beyond / np.where(asked > 0, asked, 1)).max())
