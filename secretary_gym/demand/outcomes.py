@@ -57,14 +57,11 @@ class OutcomeModel:
         classes, points = self._classes(past), len(self._grid)
         shape = len(self._segments) + 1, _CLASSES, _CLASSES
         left_by = np.bincount(classes * points + self._grid.searchsorted(progress), None, np.prod(shape) * points)
-        counts = left_by.reshape(*shape, points).sum(axis=3, keepdims=True)
-        self._staying = _leaning(counts - left_by.reshape(*shape, points).cumsum(axis=3), counts, self._grid < 1)
+        left_by = left_by.reshape(*shape, points)
+        self._staying = self._not_left(left_by)
         """By [class, point of the grid]: the chance of not having left at that progress."""
-        by_notice = (
-            counts.sum(axis=(0, 2), keepdims=True),
-            left_by.reshape(*shape, points).sum(axis=(0, 2), keepdims=True),
-        )
-        self._staying_by_notice = _leaning(by_notice[0] - by_notice[1].cumsum(axis=3), by_notice[0], self._grid < 1)
+        self._staying_by_notice = self._not_left(left_by.sum(axis=(0, 2), keepdims=True))
+
         weights = past.values / (past.values.mean() if past.values.any() else 1.0)
         rates = past.paid / np.where(past.values > 0, past.values, 1.0)
         paid, asked = (
@@ -72,6 +69,11 @@ class OutcomeModel:
         )
         self._paying = _leaning(paid, asked, np.ones(1))[:, 0]
         self._start = int(self._grid.searchsorted(0.0))
+
+    def _not_left(self, left_by: np.ndarray) -> np.ndarray:
+        """From how many left at each point of the grid, by [segment, notice, length, point]."""
+        counts = left_by.sum(axis=3, keepdims=True)
+        return _leaning(counts - left_by.cumsum(axis=3), counts, self._grid < 1)
 
     def _classes(self, requests: RequestTable) -> np.ndarray:
         (starts, ends), segments = requests.stays, np.zeros(len(requests.values), np.int64)
