@@ -7,8 +7,8 @@ import gymnasium
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from secretary_gym.baselines.guard import Guard
-from secretary_gym.baselines.learned.base import Learned, Model
+from secretary_gym.baselines.guard import Guard, model_in
+from secretary_gym.baselines.learned.base import Learned
 from secretary_gym.baselines.registry import make
 from secretary_gym.common.checks import InputError, whole
 from secretary_gym.envs.single import View
@@ -60,15 +60,13 @@ def _duplicate(policy: Policy) -> Policy:
 
 def _refuse_observation_wrappers(policy: Policy, env: Any) -> None:
     """A model that takes what the wrappers give would be shown observations that it was not trained on."""
-    while isinstance(policy, Guard):
-        policy = policy.policy
-    if not isinstance(policy, Model):
+    if (model := model_in(policy)) is None:
         return
     wrappers = [wrapper for wrapper in unwrap(env)[1] if changes_observations(wrapper)]
-    skipped = [wrapper for wrapper in wrappers if not (policy.normaliser and is_sb3(wrapper, "VecNormalize"))]
-    if skipped and policy.takes(single_space(wrappers[-1]).shape):
+    skipped = [wrapper for wrapper in wrappers if not (model.normaliser and is_sb3(wrapper, "VecNormalize"))]
+    if skipped and model.takes(single_space(wrappers[-1]).shape):
         raise InputError(
-            f"bind would show the {policy.name} model observations that have not passed through {names(skipped)}: "
+            f"bind would show the {model.name} model observations that have not passed through {names(skipped)}: "
             "call the model's own predict(), or bind it to env.unwrapped if it was trained without them"
         )
 

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from secretary_gym.baselines.learned.base import Model
 from secretary_gym.baselines.registry import info_of, make, name_of
 from secretary_gym.playing.protocols import Actor, is_attentive, is_batched, is_informed, misfit_of
 from secretary_gym.problem.policy import GUARANTEE, HEURISTIC, Policy, PolicyInfo
@@ -62,3 +63,10 @@ class Guard:
 
     def decide(self, request: Request) -> bool:
         raise NotImplementedError
+
+
+def model_in(policy: Policy) -> Model | None:
+    """The model that a policy is or guards."""
+    while isinstance(policy, Guard):
+        policy = policy.policy
+    return policy if isinstance(policy, Model) else None

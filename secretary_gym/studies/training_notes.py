@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, runtime_checkable
 
+from secretary_gym.baselines.guard import model_in
 from secretary_gym.problem.policy import Policy
-from secretary_gym.studies.wrapped_model import model_in
 
 
 @runtime_checkable

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 import gymnasium
 import numpy as np
 
-from secretary_gym.baselines.guard import Guard
+from secretary_gym.baselines.guard import model_in
 from secretary_gym.baselines.guards.no_loss import NoLoss
 from secretary_gym.baselines.learned.base import Model
 from secretary_gym.common.checks import InputError
@@ -66,13 +66,6 @@ def through_own_wrappers(policies: dict[str, Policy]) -> tuple[dict[str, Policy]
             policies |= wrapped
             notes += _applied_notes(applied, wrapped)
     return policies, notes
-
-
-def model_in(policy: Policy) -> Model | None:
-    """The model that a policy is or guards."""
-    while isinstance(policy, Guard):
-        policy = policy.policy
-    return policy if isinstance(policy, Model) else None
 
 
 def _wrapped(policies: dict[str, Policy], base: View, wrappers: list[Any]) -> dict[str, Policy]:
