@@ -43,6 +43,8 @@ class _Booking:
     """Up to when the ledger holds it."""
     stays_on: bool
     """Whether it is held beyond its end until the desk hears that it has left."""
+    reported: bool = False
+    """Whether its outcome has become news."""
 
 
 class Holdings:
@@ -72,7 +74,6 @@ class Holdings:
         self._all: list[_Booking] = []
         self._due: list[tuple[float, int, _Booking]] = []
         """A heap of the bookings that have not left, by `until`."""
-        self._gone: set[int] = set()
 
     def new_id(self, id: Any) -> Id | None:
         """The id of an offer, checked."""
@@ -101,7 +102,7 @@ class Holdings:
         """Before an offer at this moment: note who has left as announced, and hold those who stay on."""
         while self._due and self._due[0][0] <= now:
             *_, booking = heapq.heappop(self._due)
-            if booking.turn in self._gone:
+            if booking.reported:
                 continue
             self.now = now
             if booking.stays_on:
@@ -113,15 +114,8 @@ class Holdings:
     def book(self, request: Request, id: Id | None, accepted: bool) -> None:
         """Enter an offer that has been decided."""
         now, start, end = request.stay
-        booking = _Booking(
-            len(self.ids),
-            request.value,
-            request.sizes,
-            start,
-            end,
-            end,
-            id is not None and (self._overruns or start == end),
-        )
+        stays_on = id is not None and (self._overruns or start == end)
+        booking = _Booking(len(self.ids), request.value, request.sizes, start, end, end, stays_on)
         self.now = self._present = now
         self.ledger.advance(now)
         self.ids.append(id)
@@ -131,7 +125,7 @@ class Holdings:
             self.profit += request.value - self.ledger.quote(request.sizes, start, end)
             self.ledger.hold(request.sizes, start, end)
             self._all.append(booking)
-            if booking.stays_on or self._reports_ends:
+            if stays_on or self._reports_ends:
                 heapq.heappush(self._due, (end, booking.turn, booking))
 
     def leave(self, id: Any, time: float, paid: float | None, cancelled: bool) -> None:
@@ -151,7 +145,7 @@ class Holdings:
         self.profit += paid - booking.value
         self._named[as_label("id", id)] = "has left already"
         self.events.append(Event(len(self.ids), as_label("id", id), time, paid))
-        if booking.turn != _HELD and booking.turn not in self._gone:
+        if booking.turn != _HELD and not booking.reported:
             self._report(booking, time, paid)
 
     def _extend(self, booking: _Booking, until: float) -> float:
@@ -179,5 +173,5 @@ class Holdings:
         return rise
 
     def _report(self, booking: _Booking, time: float, paid: float) -> None:
-        self._gone.add(booking.turn)
+        booking.reported = True
         self.news.append(Outcome(booking.turn, time, paid))
