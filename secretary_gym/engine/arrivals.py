@@ -59,11 +59,6 @@ class Arrivals(Part):
         """One stage, which returns how many episodes end."""
         return [bind(_advance, self.actions, self.rows, self.accepted, self.blocked, self.ended)]
 
-    def selected(self, row: int) -> list[int]:
-        """The indices of the requests accepted so far, in order of arrival."""
-        t = self.rows["t"][row]
-        return self.order[row, :t][self.accepted[row, :t]].tolist()
-
     def positions(self, row: int) -> np.ndarray:
         """When each of a row's requests arrives, by its index."""
         return np.argsort(self.order[row, : self.rows["n"][row]])

@@ -338,7 +338,8 @@ class Engine:
 
     def selected(self, row: int) -> list[int]:
         """The indices of the requests accepted so far, in order of arrival."""
-        return self.state.arrivals.selected(row)
+        arrivals, t = self.state.arrivals, self.rows["t"][row]
+        return arrivals.order[row, :t][arrivals.accepted[row, :t]].tolist()
 
 
 def _parts_in(sample: Batch, workload: Workload) -> int:
