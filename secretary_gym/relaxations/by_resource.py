@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secretary_gym.common.checks import InputError, reals, whole
+from secretary_gym.common.checks import InputError, reals
 from secretary_gym.common.jit import as_int, inline
 from secretary_gym.costs.curves import CEILING, best_load, tabulate
 from secretary_gym.problem.checks import as_requests
@@ -34,6 +34,7 @@ LEAST_STEPS = 1024
 """Steps of time where no request uses two dimensions. Their length is then the main error, and one round is enough."""
 DAMPING = 0.7
 """The weight of a dimension's new prices against its last."""
+MOST_ROUNDS = 10
 TOLERANCE = 2e-3
 """The rounds end when no dimension's expected profit moves by more than this share of the largest."""
 
@@ -50,9 +51,7 @@ class ResourceTables(NamedTuple):
     """Shape (ℓ,): the load between two points of each dimension's grid."""
 
 
-def decompose(
-    values: ArrayLike, sizes: ArrayLike, counts: ArrayLike, curves: np.ndarray, rounds: int = 10
-) -> ResourceTables:
+def decompose(values: ArrayLike, sizes: ArrayLike, counts: ArrayLike, curves: np.ndarray) -> ResourceTables:
     """Solve the dimensions' dynamic programmes.
 
     Args:
@@ -60,10 +59,9 @@ def decompose(
         sizes: shape (kinds,) or (kinds, ℓ).
         counts: shape (slices, kinds), the expected arrivals in each of the period's equal slices.
         curves: the costs, from `costs.curves_of`.
-        rounds: the most times that each dimension is solved.
     """
     values, sizes = as_requests(values, sizes)
-    counts, rounds = reals("counts", counts), whole("rounds", rounds, 1)
+    counts = reals("counts", counts)
     if counts.ndim != 2 or not len(counts) or counts.shape[1] != len(values):
         raise InputError(f"counts must have the shape (slices, {len(values)}), a column a kind, not {counts.shape}")
     if len(curves) != sizes.shape[1]:
@@ -78,7 +76,7 @@ def decompose(
         prices = np.zeros((len(dimensions), 3, *counts.shape))
         prices[:, OPEN] = 1
         prices[:, MEAN] = (sizes * _fractional_prices(values, sizes, counts.sum(axis=0), curves)).T[:, None]
-        _solve_in_turn(dimensions, prices, rounds)
+        _solve_in_turn(dimensions, prices)
     else:
         for dimension in dimensions:
             dimension.solve(np.zeros((0, 3, *dimension.counts.shape)), longest=len(counts) / LEAST_STEPS)
@@ -167,10 +165,10 @@ def _fractional_prices(values: np.ndarray, sizes: np.ndarray, totals: np.ndarray
     return clear(curves, np.zeros(len(curves)), demand, np.ones(len(demand)), 1e-6)[0]
 
 
-def _solve_in_turn(dimensions: list[_ResourceProgram], prices: np.ndarray, rounds: int) -> None:
+def _solve_in_turn(dimensions: list[_ResourceProgram], prices: np.ndarray) -> None:
     """Solve each dimension against the others' `prices` [dimension, statistic, slice, kind], and update its own."""
     expected = np.full(len(dimensions), math.inf)
-    for round_ in range(rounds):
+    for round_ in range(MOST_ROUNDS):
         for j, dimension in enumerate(dimensions):
             others = np.delete(prices[..., dimension.kinds], j, axis=0)
             dimension.solve(others)
