@@ -4,12 +4,12 @@ import dataclasses
 
 import numpy as np
 import pytest
+from regimes import Regime
 
 import secretary_gym as sg
 from secretary_gym.demand.outcomes import OutcomeModel
 from secretary_gym.problem.request import checked_table
 from secretary_gym.studies.episodes import Episodes
-from secretary_gym.workloads.regimes import Regime
 
 
 def test_chances_follow_the_segment_the_notice_and_the_length():

@@ -6,6 +6,7 @@ import gymnasium as gym
 import numpy as np
 import pandas as pd
 import pytest
+from regimes import Regime
 
 import secretary_gym as sg
 from secretary_gym.baselines import make
@@ -13,7 +14,6 @@ from secretary_gym.demand.log_outlook import LogOutlook
 from secretary_gym.problem.logbook import Backdrop, LogWriter
 from secretary_gym.studies.episodes import Episodes
 from secretary_gym.workloads import Log
-from secretary_gym.workloads.regimes import Regime
 
 SMALL = Regime(days=140, per_day=5, notice=15)
 

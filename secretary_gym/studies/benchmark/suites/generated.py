@@ -1,7 +1,7 @@
 """The workload of a generated problem."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,18 +29,11 @@ class RecipeWorkload(Workload):
     costs: tuple[Cost, ...]
     spread: float
 
-    def __call__(self, rng: np.random.Generator) -> Instance:
-        return self._instance(Streams(rng.integers(2**64, size=1, dtype=np.uint64)))
+    rows_per_draw = 1
 
-    def batches(self, streams: Streams) -> Iterator[tuple[slice, Batch]]:
-        for row in range(len(streams.states)):
-            part = slice(row, row + 1)
-            instance = self._instance(Streams(streams.states[part]))
-            values, sizes = instance.values[None].copy(), instance.sizes[None].copy()
-            yield part, Batch(values, sizes, self.costs, instance.constraint)
-
-    def _instance(self, stream: Streams) -> Instance:
-        draw = Sampler(stream, self.n)
+    def draw(self, streams: Streams) -> Batch:
+        draw = Sampler(streams, self.n)
         level = math.exp(self.spread * (2 * draw.uniform(1).item() - 1))
         values, sizes, constraint = self.recipe(draw)
-        return Instance(np.round(level * values, _DECIMALS), np.round(sizes, _DECIMALS), self.costs, constraint)
+        instance = Instance(np.round(level * values, _DECIMALS), np.round(sizes, _DECIMALS), self.costs, constraint)
+        return Batch(instance.values[None].copy(), instance.sizes[None].copy(), self.costs, instance.constraint)
