@@ -6,6 +6,7 @@ import pytest
 from reference import random_instance
 from timed import days, table
 
+from secretary_gym.workloads.catalog import options_of
 from secretary_gym.workloads.market import MATROIDS
 
 
@@ -14,12 +15,17 @@ def mixed(rng):
     return random_instance(rng, int(rng.integers(3, 9)), matroid=rng.choice(MATROIDS), dims=2, whole=False)
 
 
-IDS = [name for name in gym.registry if name.startswith("Secretary/")]
-CASES = [(name, {"workload": mixed} if "Custom" in name else {"n": 20}) for name in IDS]
+IDS = [name for name in gym.registry if name.startswith(("Secretary/", "SecretaryBench/"))]
+CASES = [
+    (name, {"workload": mixed} if "Custom" in name else {"n": 20} if "n" in options_of(name) else {}) for name in IDS
+]
 CASES += [("Secretary/Matroid-v0", {"n": 20, "matroid": kind}) for kind in MATROIDS[1:]]
 CASES += [("Secretary/Custom-v0", {"workload": days(table([5, 9, 7, 3, 8, 6, 4, 11, 2, 10], groups=True))})]
 
-NAMES = [*(name[10:-3] + options.get("matroid", "") for name, options in CASES[:-1]), "Periods"]
+NAMES = [
+    *(name.removeprefix("Secretary").lstrip("/")[:-3] + options.get("matroid", "") for name, options in CASES[:-1]),
+    "Periods",
+]
 every_env = pytest.mark.parametrize(("name", "options"), CASES, ids=NAMES)
 
 

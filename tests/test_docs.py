@@ -11,6 +11,7 @@ from pathlib import Path
 import gymnasium as gym
 import pytest
 
+from secretary_gym._registration import PROBLEMS
 from secretary_gym.workloads.catalog import _FACTORIES
 
 ROOT = Path(__file__).parent.parent
@@ -20,6 +21,7 @@ SHORTER = {
     "train": ["--steps=100", "--hyper=num_envs=16", "--hyper=validation_episodes=4"],
     "evaluate": ["--episodes=4"],
     "benchmark": ["--episodes=1"],
+    "benchmark-learning": ["--steps=1100", "--seeds=1", "--tasks=Knapsack", "--jobs=1"],
     "stress": ["--budget=1000", "--orders=20", "--set=n=10"],
 }
 
@@ -61,7 +63,7 @@ def test_links_lead_somewhere_and_no_generated_table_is_empty(page):
     assert "-->\n<!-- /" not in text
 
 
-@pytest.mark.parametrize("problem", _FACTORIES)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_environment_has_an_example_that_makes_it(problem):
     names = {"gym": gym}
     for example in doctest.DocTestParser().get_examples(inspect.getdoc(_FACTORIES[problem])):

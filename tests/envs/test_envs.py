@@ -21,7 +21,7 @@ def custom(instance, **options):
 
 
 def test_every_id_is_registered():
-    assert len(IDS) == 16
+    assert len(IDS) == 16 + 10
 
 
 @every_env
@@ -103,6 +103,8 @@ def test_each_option_has_an_effect_and_an_unknown_one_raises(name, options):
         known |= {"servers": 40, "duration": 1, "largest": 3, "rhythm": 0.1, "dispersion": 0.1}
         known |= {"rooms": 9, "nights": 3, "business": 0.9, "premium": 9, "lead_time": 2, "parties": 0.9}
         known |= {"freeing": 0.5, "seats": 3, "bump_cost": 50, "cancellation": 0.9, "no_show": 0.6}
+        known |= {"lowest_fare": 7, "shape": 3, "exponent": 3, "groups": 2, "contrast": 0.1}
+        known |= {"dims": 1} if "Bench" in name else {}
         known |= {"fare_ratio": 3} if "Overbooking" in name else {}
         others |= {key: known[key] for key in workloads.catalog.options_of(name)}
     usual = run(gym.make(name, **options), 0, episodes=3)

@@ -122,6 +122,17 @@ class TestWorkers:
 
         assert printed(**workers) == printed()
 
+    def test_benchmark_learning(self, workers):
+        def learn(make_env, steps, seed):
+            bar = make_env().step(0)[0][3]
+            return {0: lambda observations: observations[:, 3] > bar}[seed]
+
+        here, there = (
+            sg.benchmark_learning(learn, steps=9, seeds=2, tasks="Convex", **w)["learn"] for w in ({}, workers)
+        )
+        np.testing.assert_array_equal(here.scores, there.scores)
+        assert [run.error is None for run in there.runs] == [True, False]
+
     def test_stress(self, workers):
         here, there = (sg.stress("Convex", "greedy", budget=1000, orders=50, n=10, **w) for w in ({}, workers))
         assert here.to_dict() == there.to_dict()

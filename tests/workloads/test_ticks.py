@@ -18,7 +18,8 @@ from secretary_gym.workloads import Admission, Overbooking, Streams
 
 OPTIONS = {
     Admission: {"n": 41, "servers": 3, "freeing": 0.5},
-    Overbooking: {"n": 41, "seats": 3, "fare_ratio": 3, "bump_cost": 50, "cancellation": 0.9, "no_show": 0.6},
+    Overbooking: {"lowest_fare": 7}
+    | {"n": 41, "seats": 3, "fare_ratio": 3, "bump_cost": 50, "cancellation": 0.9, "no_show": 0.6},
 }
 
 
