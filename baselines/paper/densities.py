@@ -154,8 +154,13 @@ def _find_proper_density(curves: np.ndarray, value: float, sizes: np.ndarray, ou
     return level
 
 
+def if_several(curves: np.ndarray) -> bool | None:
+    """`None` for one cost. numba compiles no branch that an argument of `None` rules out, here Algorithm 7."""
+    return True if len(curves) > 1 else None
+
+
 @kernel
-def level_of(curves: np.ndarray, value: float, sizes: np.ndarray, densities: np.ndarray) -> float:
+def level_of(curves: np.ndarray, several: bool | None, value: float, sizes: np.ndarray, densities: np.ndarray) -> float:
     """What ranks a request of 𝕀: its density under one cost, its level under several.
 
     Any other request is `UNRANKED`. The densities are written to the last argument.
@@ -166,7 +171,7 @@ def level_of(curves: np.ndarray, value: float, sizes: np.ndarray, densities: np.
             needed += sizes[j] * slope_at(curves[j], sizes[j])
     if value < needed:
         return UNRANKED
-    if len(sizes) > 1:
+    if several is not None:
         return _find_proper_density(curves, value, sizes, densities)
     densities[0] = value / sizes[0]
     return densities[0] if value + sizes[0] > 0 else UNRANKED
@@ -186,6 +191,7 @@ def split_value(value: float, sizes: np.ndarray, densities: np.ndarray, j: int) 
 @kernel
 def tabulate_levels(
     curves: np.ndarray,
+    several: bool | None,
     values: np.ndarray,
     sizes: np.ndarray,
     levels: np.ndarray,
@@ -193,6 +199,6 @@ def tabulate_levels(
     parts: np.ndarray,
 ) -> None:
     for e in range(len(values)):
-        levels[e] = level_of(curves, values[e], sizes[e], densities[e])
+        levels[e] = level_of(curves, several, values[e], sizes[e], densities[e])
         for j in range(len(curves)):
             parts[e, j] = split_value(values[e], sizes[e], densities[e], j)

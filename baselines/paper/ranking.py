@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secretary_gym.baselines.paper.densities import UNRANKED, tabulate_levels
+from secretary_gym.baselines.paper.densities import UNRANKED, if_several, tabulate_levels
 from secretary_gym.common.jit import allocating, kernel
 from secretary_gym.costs.curves import add_exactly, cost_at, slope_at, supply, tabulate
 
@@ -43,7 +43,7 @@ class Ranking(NamedTuple):
 def rank(curves: np.ndarray, indices: np.ndarray, values: np.ndarray, sizes: np.ndarray) -> Ranking:
     """Rank the given requests. Those of equal density keep their order."""
     levels, densities, parts = np.empty(len(values)), np.zeros(sizes.shape), np.empty(sizes.shape)
-    tabulate_levels(curves, values, sizes, levels, densities, parts)
+    tabulate_levels(curves, if_several(curves), values, sizes, levels, densities, parts)
     rows = np.argsort(-levels, kind="stable")[: np.count_nonzero(levels != UNRANKED)]
     return Ranking(curves, *(column[rows] for column in (indices, levels, values, sizes, densities, parts)))
 
@@ -57,7 +57,8 @@ def first_to_reach(profits: np.ndarray, target: float) -> int | None:
 @allocating
 def running_profits(curves: np.ndarray, values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     profits = np.zeros(len(values) + 1)
-    profits[1:] = np.cumsum(values)
+    for e in range(len(values)):
+        profits[e + 1] = profits[e] + values[e]
     for j in range(len(curves)):
         load = error = 0.0
         for e in range(len(values)):

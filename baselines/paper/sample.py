@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from secretary_gym.baselines.paper.densities import level_of, split_value, steepened
+from secretary_gym.baselines.paper.densities import if_several, level_of, split_value, steepened
 from secretary_gym.baselines.paper.ranking import Ranking, rank
 from secretary_gym.costs import Cost
 from secretary_gym.problem.request import Request
@@ -65,7 +65,7 @@ class Threshold:
 
     def admits(self, request: Request) -> bool:
         self._sizes[:] = request.sizes
-        level = level_of(self._curves, float(request.value), self._sizes, self._densities)
+        level = level_of(self._curves, if_several(self._curves), float(request.value), self._sizes, self._densities)
         if level == self.level:
             return self._rng.random() > self._priority
         return level > self.level

@@ -1,5 +1,6 @@
 """`secretary-gym evaluate`"""
 
+import functools
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ def command(
     policies: Annotated[
         str,
         Option(help="Comma-separated names, folders of agents, or module:Class. Periods add forecast to the default."),
-    ] = "paper,greedy,resolve",
+    ] = "paper,greedy,resolve,pretrained",
     episodes: Annotated[
         int | None, Option(help="By default 1000, one for each period, or 20 of one whole file.")
     ] = None,
@@ -39,10 +40,11 @@ def command(
     file: DataFlags,
 ) -> None:
     """Compare policies with each other and with the exact optimum."""
-    from secretary_gym.cli import output, problems
+    from secretary_gym.cli import compiling, output, problems
     from secretary_gym.common.checks import InputError, one_of
     from secretary_gym.studies.evaluate.default_policies import default_policies
     from secretary_gym.studies.evaluate.evaluate import USUAL_EPISODES, USUAL_SECONDS, evaluate
+    from secretary_gym.studies.evaluate.rehearsal import rehearse
     from secretary_gym.workloads import Log
 
     output.check_writable(report, table)
@@ -62,7 +64,8 @@ def command(
             if unfit:
                 output.note(f"These default policies do not fit the problem, and are left out: {', '.join(unfit)}.")
         running = {"time_limit": time_limit, "gap": gap, "jobs": jobs, "ray": ray, "progress": True}
-        results = evaluate(task, names, episodes, seed, **running)  # type: ignore[arg-type]
+        with compiling.alongside(functools.partial(rehearse, task, names)):
+            results = evaluate(task, names, episodes, seed, **running)  # type: ignore[arg-type]
     output.show(as_json, results.to_dict(), results)
     if table:
         (results.to_csv if table.suffix.lower() == ".csv" else results.to_json)(table)

@@ -45,10 +45,15 @@ def check_writable(*paths: Path | None) -> None:
 
 @contextlib.contextmanager
 def working(as_json: bool) -> Iterator[None]:
-    """For --json, send whatever policies, solvers and workers print to standard error."""
-    if not as_json:
+    """Announce a compilation. For --json, send whatever policies, solvers and workers print to standard error."""
+    from secretary_gym.cli import compiling
+
+    with compiling.announced(), _printing_aside() if as_json else contextlib.nullcontext():
         yield
-        return
+
+
+@contextlib.contextmanager
+def _printing_aside() -> Iterator[None]:
     sys.stdout.flush()
     saved = os.dup(1)
     os.dup2(2, 1)

@@ -1,4 +1,7 @@
-"""The decorators that compile kernels."""
+"""The decorators that compile kernels.
+
+In a kernel, copy an array with a loop. numba takes seconds to compile the error message of `a[i:] = b`.
+"""
 
 import functools
 import inspect

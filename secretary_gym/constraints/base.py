@@ -222,9 +222,10 @@ class Tracker:
     def extend(self, requests: ArrayLike) -> np.ndarray:
         """The greedy algorithm: add each new request in turn if it fits. Returns those added."""
         order = self._checked(requests)
-        taken = np.zeros(len(order), np.bool_)
+        taken = np.full(len(order), self._constraint is None)
         try:
-            self.run(tables.add_greedily, order, taken)
+            if self._constraint is not None:
+                self.run(tables.add_greedily, order, taken)
         finally:  # An oracle may raise after some were taken.
             added = order[taken]
             self._held.update(added.tolist())

@@ -135,11 +135,14 @@ def opportunity_cost(
     moments, widths = moments_around(pool.margin, pool.cell, now, start, end)
     without = np.empty((len(sizes), len(moments)))
     for m in range(len(moments)):
-        without[:, m] = held[segment_at(held, moments[m]), LOAD : LOAD + len(sizes)]
+        segment = segment_at(held, moments[m])
+        for j in range(len(sizes)):
+            without[j, m] = held[segment, LOAD + j]
     with_it = without.copy()
     own_first, own_stop = covered(moments, start, end)
     for j in range(len(sizes)):
-        with_it[j, own_first:own_stop] += sizes[j]
+        for m in range(own_first, own_stop):
+            with_it[j, m] += sizes[j]
 
     low, high = np.searchsorted(pool.times, now, side="right"), np.searchsorted(pool.times, moments[-1], side="right")
     is_crowded = level * len(pool.times) / pool.periods > _CROWD

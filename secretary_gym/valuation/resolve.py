@@ -9,7 +9,7 @@ from secretary_gym.common.checks import MAX_N
 from secretary_gym.common.draws import shuffle
 from secretary_gym.common.jit import allocating, subroutine
 from secretary_gym.constraints import Oracle
-from secretary_gym.constraints.tables import FREE, KIND, fits, try_take
+from secretary_gym.constraints.tables import fits, try_take
 from secretary_gym.costs import curves_of
 from secretary_gym.costs.curves import LINEAR, cost_at, slope_at
 from secretary_gym.demand.unknown_n import empty_set, mean_overrun
@@ -23,6 +23,8 @@ _ENOUGH = 5
 """How many requests seen must cover their price before their surplus limits the markups."""
 _TIE = 2e-3
 """Prices are found to about this relative precision, so a value as close to its price covers it."""
+_TAKEN, _PUSHED_OUT = range(2)
+_NO_CONTEST = np.zeros((2, 0))
 
 
 class _Sampled(NamedTuple):
@@ -60,7 +62,7 @@ class Resolving(Valuation):
         forecasting = (constants[name] for name in ("foresight", "own_weight", "midpoint"))
         self._forecast = _Sampled(curves, sample, np.ones(n, np.bool_), stream, scenarios, *forecasting)
         self._constants, self._overrun, self._seen = constants, mean_overrun(setting), 0
-        self.places = empty_set(setting.constraint, n)
+        self.places, self._constrained = empty_set(setting.constraint, n), setting.constraint is not None
 
     def see(self, request: Request) -> None:
         sample, to_come = self._forecast.sample, self._forecast.to_come
@@ -73,9 +75,7 @@ class Resolving(Valuation):
 
     def opportunity_cost(self, request: Request, ledger: LedgerView) -> float:
         constants, left = self._constants, max(len(self._forecast.to_come) - self._seen, self._overrun)
-        size_price, highest_cost, place, surplus = self.places.run(
-            _shadow_prices, self._forecast, ledger.load, self._seen, request.index, left
-        )
+        size_price, highest_cost, place, surplus = self._shadow_prices(request, ledger, left)
         care = 1 + constants["caution"] / self._seen
         marginal = self._value - request.marginal_profit
         marked_up = min(size_price * constants["markup"] * care, max(size_price, highest_cost))
@@ -84,14 +84,37 @@ class Resolving(Valuation):
             price = min(price, (max(size_price, marginal) + place) * (1 + surplus - _TIE))
         return request.marginal_profit + (price - self._value)  # In this order, rounding keeps a tie as it is.
 
+    def _shadow_prices(self, request: Request, ledger: LedgerView, left: int) -> tuple[float, float, float, float]:
+        """The price of the request's sizes, the most that they could cost, the price of its place, and the surplus."""
+        if left == 0:
+            return 0.0, 0.0, 0.0, 0.0
+        contest = _NO_CONTEST
+        if self._constrained:  # A kernel of its own, which other problems need not compile.
+            contest = self.places.run(_contest, self._forecast, self._seen, request.index, left)
+        return _clearing_prices(self._forecast, ledger.load, self._seen, left, contest)
+
 
 @allocating
-def _shadow_prices(
-    table: np.ndarray, state: np.ndarray, forecast: _Sampled, load: np.ndarray, arrived: int, request: int, left: int
+def _contest(
+    table: np.ndarray, state: np.ndarray, forecast: _Sampled, arrived: int, request: int, left: int
+) -> np.ndarray:
+    """By rank in the sample: how many such requests will be taken, and the chance that one would be pushed out."""
+    count = min(arrived, len(forecast.sample))
+    contest, taken, ranking = np.zeros((2, count)), np.zeros(count), np.arange(count)
+    # Large instances average out by themselves.
+    rounds = min(forecast.scenarios, 1 + 100 * forecast.scenarios // left)
+    future = np.flatnonzero(forecast.to_come)
+    _play_out(table, state, state.copy(), request, future, rounds, forecast.stream, (taken, contest[_PUSHED_OUT]))
+    rank_by(taken, ranking)  # It falls with rank, but for noise.
+    for k in range(count):
+        contest[_TAKEN, k] = taken[ranking[k]]
+    return contest
+
+
+@allocating
+def _clearing_prices(
+    forecast: _Sampled, load: np.ndarray, arrived: int, left: int, contest: np.ndarray
 ) -> tuple[float, float, float, float]:
-    """The price of the request's sizes, the most that they could cost, the price of its place, and the surplus."""
-    if left == 0:
-        return 0.0, 0.0, 0.0, 0.0
     curves, seen, slot = forecast.curves, forecast.sample[:arrived], (arrived - 1) % len(forecast.sample)
     count, dims, entry, sample = len(seen), len(load), seen[slot], np.empty(seen.shape)
     cost = 0.0
@@ -103,32 +126,22 @@ def _shadow_prices(
             gain -= cost_at(curves[j], load[j] + seen[i, 1 + j])
         for c in range(1 + dims):
             sample[i, c] = seen[i, c] * (forecast.own_weight if i == slot else 1.0) if gain > 0 else 0.0
-    # By rank in the sample: how many such requests will be taken, and the chance that one would be pushed out.
-    demand, pushed_out, ranking = np.full(count, left / count), np.zeros(count), np.arange(count)
-    if table[KIND] != FREE:
-        taken = np.zeros(count)
-        # Large instances average out by themselves.
-        rounds = min(forecast.scenarios, 1 + 100 * forecast.scenarios // left)
-        future = np.flatnonzero(forecast.to_come)
-        _play_out(table, state, state.copy(), request, future, rounds, forecast.stream, (taken, pushed_out))
-        rank_by(taken, ranking)  # It falls with rank, but for noise.
-        for k in range(count):
-            demand[k] = taken[ranking[k]]
+    constrained, demand, ranking = contest.size > 0, np.empty(count), np.arange(count)
     start = np.empty(dims)
     for j in range(dims):
         start[j] = load[j] + min(forecast.midpoint, 0.999) * entry[1 + j]
     for k in range(count):
-        demand[k] *= forecast.foresight
+        demand[k] = (contest[_TAKEN, k] if constrained else left / count) * forecast.foresight
     prices, _ = clear(curves, start, sample, demand, 1e-5 if dims == 1 else 2e-4)
     size_price = place = 0.0
     for j in range(dims):
         size_price += prices[j] * entry[1 + j]
     gains = np.empty(count)
     net_gains(sample, prices, gains)
-    if table[KIND] != FREE:
+    if constrained:
         rank_by(gains, ranking)
         for k in range(count):
-            place += pushed_out[k] * max(gains[ranking[k]], 0.0)
+            place += contest[_PUSHED_OUT, k] * max(gains[ranking[k]], 0.0)
     if entry[0] < size_price * (1 - _TIE):  # No limit on the markups could save this request.
         return size_price, math.inf, place, math.inf
     return size_price, _highest_cost(curves, load, seen, slot, left), place, _surplus(sample, gains, place)
