@@ -12,11 +12,11 @@ from stable_baselines3.common.logger import configure
 from secretary_gym.baselines.learned import agent as agents
 from secretary_gym.baselines.learned import runs
 from secretary_gym.common.checks import InputError
-from secretary_gym.costs import Capacity
-from secretary_gym.engine.engine import Engine
 from secretary_gym.engine.layout import Layout
+from secretary_gym.playing.play import setting_of
 from secretary_gym.studies.task import Task
 from secretary_gym.train import checkpoint, models, scaling
+from secretary_gym.train.settings import losses_may_pay
 from secretary_gym.train.start import starting_agent
 from secretary_gym.train.validation import Validation, first_setting
 from secretary_gym.train.vec_env import SecretaryVecEnv
@@ -29,13 +29,6 @@ def clear(folder: Path) -> None:
         for name in (checkpoint.FILE, agents.FILE, runs.FILE):
             (folder / name).unlink(missing_ok=True)
         shutil.rmtree(folder / "tensorboard", ignore_errors=True)
-
-
-def _losses_may_pay(episodes: Engine) -> bool:
-    """Whether an announced cost may never be paid, since requests can leave early."""
-    load = episodes.state.load
-    terms = (term for rows in load.rows_by_costs() for cost in load.costs(rows[0]) for term in cost.terms)
-    return episodes.state.has_outcomes and not all(isinstance(term, Capacity) for term in terms)
 
 
 class Session(BaseCallback):
@@ -65,7 +58,8 @@ class Session(BaseCallback):
         options = {key: settings[key] for key in ("reward", "observation")}
         env = SecretaryVecEnv("Custom", settings["num_envs"], workload=task.workload, order=task.order, **options)
         unit = self.validation.profit_unit if settings["reward"] == "profit" else 1.0
-        self.no_loss = not _losses_may_pay(episodes)
+        kinds = (setting_of(episodes, rows[0]) for rows in episodes.state.load.rows_by_costs())
+        self.no_loss = not any(map(losses_may_pay, kinds))
         vetoed = Vetoed(env) if self.no_loss and "pays" in self.layout.names else env
         scaled = scaling.Scaled(vetoed, self.scales, unit, settings["reward_scale"])
         # Each start has its own seeds, above those of `evaluate` and below those of validation.

@@ -8,6 +8,7 @@ from typing import Any
 
 from secretary_gym.baselines.registry import POLICIES
 from secretary_gym.common.checks import InputError, one_of, real, whole
+from secretary_gym.costs import Capacity
 from secretary_gym.engine.observers import OBSERVATIONS
 from secretary_gym.engine.rewards import REWARDS
 from secretary_gym.problem.setting import Setting
@@ -19,6 +20,7 @@ _COUNTS = {"steps", "num_envs", "validation_episodes", "lstm_size", "n_steps", "
 _COUNTS |= {"checkpoints", "validate_every"}
 _SHARES = {"gamma", "gae_lambda", "final_learning_rate"}
 _LEAST = {"gradient_steps": -1, "ent_coef": -1e12}
+_FEWEST_ROLLOUTS = 40
 
 
 def settings_for(environment: str, setting: Setting, algorithm: str, overrides: dict[str, Any]) -> dict[str, Any]:
@@ -29,6 +31,7 @@ def settings_for(environment: str, setting: Setting, algorithm: str, overrides: 
     settings |= problem if tuned else {key: problem[key] for key in ("rivals",) if key in problem}
     if tuned:
         settings |= _TABLES["environment"].get(environment, {})
+        settings |= _TABLES["short"] if _is_short(settings, overrides) else {}
     overrides = dict(overrides)
     start = overrides.pop("start", None)
     if start is None and overrides.keys().isdisjoint(("observation", "layers")):
@@ -51,9 +54,22 @@ def settings_for(environment: str, setting: Setting, algorithm: str, overrides: 
     return settings
 
 
+def _is_short(settings: dict[str, Any], overrides: dict[str, Any]) -> bool:
+    steps = _checked("steps", overrides.get("steps", settings["steps"]), (int,))
+    enough = min(settings["steps"], _FEWEST_ROLLOUTS * settings["num_envs"] * settings["n_steps"])
+    return steps < enough and overrides.keys().isdisjoint(_TABLES["short"])
+
+
+def losses_may_pay(setting: Setting) -> bool:
+    """Whether an announced cost may never be paid, since requests can leave early."""
+    return setting.has_outcomes and not all(isinstance(term, Capacity) for cost in setting.costs for term in cost.terms)
+
+
 def _kind_of_problem(setting: Setting) -> str:
     if setting.logbook:
         return "logs"
+    if losses_may_pay(setting):
+        return "overbooking"
     return "stays" if setting.has_stays else "periods" if setting.history else "plain"
 
 
