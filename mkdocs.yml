@@ -35,6 +35,7 @@ nav:
       - recipes.md
   - Reinforcement learning:
       - own-algorithm.md
+      - learning.md
       - training.md
       - comparing.md
   - Results: results.md
@@ -56,6 +57,7 @@ nav:
           - reference/scaling.md
       - Training:
           - reference/runs.md
+          - reference/learning-suite.md
           - reference/libraries.md
       - Your own data:
           - reference/files.md

@@ -9,13 +9,20 @@ Finished runs are kept under build/learning, so a command that is killed goes on
 
 import argparse
 import functools
+import inspect
 import itertools
 from pathlib import Path
+
+from pages import markdown, publish
 
 import secretary_gym as sg
 from secretary_gym.learning import journal
 from secretary_gym.learning.entry import BUILT_IN
+from secretary_gym.learning.standing import Standing
+from secretary_gym.learning.suite import BUDGETS, NAMES, ability_of
+from secretary_gym.learning.trial import examination_of
 from secretary_gym.train.learners import LEARNERS
+from secretary_gym.workloads.catalog import _FACTORIES
 
 RUNS = Path("build/learning")
 TUNING_SEED = 100
@@ -45,6 +52,29 @@ def references(steps: int, names: list[str], jobs: int) -> None:
         journal.write_trials(file, steps, runs)
 
 
+def tables() -> None:
+    rows = [["Task", "Tests", "What it is", "Dial", "`greedy`", "Ceiling"]]
+    for task in NAMES:
+        factory, exam = _FACTORIES[f"SecretaryBench/{task}"], examination_of(task)
+        text, dial = (" ".join(part.split()) for part in inspect.getdoc(factory).split("Args:"))
+        ((name, option),) = inspect.signature(factory).parameters.items()
+        dial = dial.replace(f"{name}:", f"`{name}={option.default}`:")
+        rows.append(
+            [f"`{task}`", ability_of(task), text, dial, f"{exam.ceiling - exam.gap:.3f}", f"{exam.ceiling:.3f}"]
+        )
+    publish("reference/learning-suite.md", "tasks", markdown(rows).replace("--:", "---"))
+    for steps in BUDGETS:
+        runs = journal.reference_trials(steps)
+        standings = [Standing.of(name, [run for run in runs if run.learner == name], NAMES) for name in BUILT_IN]
+        rows = [["Task", *(f"`{name}`" for name in BUILT_IN)]]
+        for task in NAMES:
+            rows.append([task, *(f"{s.task_scores[task]:z.2f}" if task in s.task_scores else "" for s in standings)])
+        rows.append(
+            ["**IQM**", *("" if s.iqm is None else f"{s.iqm:.3f} ({s.low:.3f}, {s.high:.3f})" for s in standings)]
+        )
+        publish("results.md", f"learning {steps}", markdown(rows))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("command", choices=["tune", "references", "tables"])
@@ -55,3 +85,5 @@ if __name__ == "__main__":
         tune(given.arguments, given.jobs)
     elif given.command == "references":
         references(int(given.arguments[0]), given.arguments[1:], given.jobs)
+    else:
+        tables()

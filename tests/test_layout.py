@@ -8,7 +8,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-from secretary_gym import workloads
+from secretary_gym import __version__, workloads
 from secretary_gym._registration import PROBLEMS
 from secretary_gym.baselines.registry import POLICIES
 
@@ -132,3 +132,9 @@ def test_kernels_are_cached_outside_the_install_even_without_a_home(tmp_path):
     code = "from secretary_gym.costs import Linear; assert Linear(2)(3.0) == 6"
     subprocess.run([sys.executable, "-c", code], env=environment, check=True)
     assert list(tmp_path.glob("secretary-gym-*/**/*.nbi"))
+
+
+def test_the_citation_and_the_hooks_name_the_versions_in_use():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    (ruff,) = (line for line in (ROOT / "requirements" / "dev.txt").read_text().split() if line.startswith("ruff=="))
+    assert f"[{ruff}]" in (ROOT / ".pre-commit-config.yaml").read_text()

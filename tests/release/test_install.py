@@ -20,10 +20,16 @@ def call(*command, cwd, status=0):
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("built")
     call("git", "clone", ROOT, folder, cwd=ROOT)
-    call(sys.executable, "-m", "build", cwd=folder)
+    log = call(sys.executable, "-m", "build", cwd=folder)
     (wheel,), (archive,) = folder.glob("dist/*.whl"), folder.glob("dist/*.tar.gz")
     git = f"git+file://localhost{folder}"  # Older pips refuse a URL with no host.
-    return {"wheel": wheel.as_uri(), "archive": archive.as_uri(), "git": git, "path": wheel}
+    return {
+        "wheel": wheel.as_uri(),
+        "archive": archive.as_uri(),
+        "git": git,
+        "path": wheel,
+        "log": log.stdout + log.stderr,
+    }
 
 
 @pytest.fixture
@@ -36,6 +42,9 @@ def test_the_wheel_has_one_typed_package(built):
     names = zipfile.ZipFile(built["path"]).namelist()
     assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {"secretary_gym"}
     assert "secretary_gym/py.typed" in names
+    assert "Warning" not in built["log"]
+    tracked = call("git", "ls-files", "secretary_gym", "baselines", "train", cwd=ROOT).stdout.split()
+    assert {f"secretary_gym/{name.removeprefix('secretary_gym/')}" for name in tracked} <= set(names)
 
 
 @pytest.mark.parametrize("source", ["wheel", "archive", "git"])

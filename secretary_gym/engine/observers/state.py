@@ -27,21 +27,7 @@ _HIGHEST = 20.0
 class FullState(Observer):
     """The request, the load or the calendar ahead, and the constraint's structure and room. It estimates nothing.
 
-    Remembering past arrivals is left to the agent. Amounts and counts are shown as asinh(x) / 2, which is about x / 2
-    near 0, 2.6 for 100, and 7.3 for a million. A load is a share of its cost's limit, or an amount if that has none.
-    The limit is the capacity, or else the last load at which the cost bends.
-
-    - `time` is the share of the episode or period that has passed. `to_come` counts the later requests, and is 0
-      where their number is hidden.
-    - `value` is the request's, and `cost` the rise in cost that it would cause if it is `feasible`.
-    - For each cost, `size` is the request's, `load` what it would meet, and `room` what is left below the limit.
-    - With stays, `lead_time` and `duration` are the request's, and `during` has the highest load in each quarter of
-      its stay. `ahead` has that in each of 14 slices of the calendar, in which the stay runs from `start` to `end`.
-      The calendar begins now, or with the period if that is later. It lasts two periods, or without one, twice the
-      time until the stay ends.
-    - With a constraint, `places` counts what it can still take. For each of its sets, vertices or slots, `needs` is 1
-      if the request needs it, and 1/2 if it is joined to one such. Its own `places` are those left in a set, the
-      vertices not yet joined to a vertex, or 1 for a free slot. `rivals` counts the undecided requests that need it.
+    Remembering past arrivals is left to the agent. Amounts are on a logarithmic scale, so that entries are of order 1.
     """
 
     any_width = True
