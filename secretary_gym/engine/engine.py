@@ -113,7 +113,8 @@ class Engine:
         if observation is not None:
             shape = self.state.shape
             if isinstance(observation, Layout):
-                observation, shape = observation.kind, shape._replace(parts=observation.parts)
+                shape = shape._replace(parts=observation.parts)
+                observation = observation.kind
             observer = observer_for(observation, shape)
             if self.workload.widest and not (observer.any_shape or observer.any_width):
                 raise InputError(

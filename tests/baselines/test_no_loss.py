@@ -175,6 +175,12 @@ def test_an_agent_stored_in_format_2_opens():
     assert results.profits("a") == pytest.approx(expected)
 
 
+def test_an_agent_stored_in_format_3_opens():
+    expected = json.loads((STORED / "agent-v3-profits.json").read_text())
+    results = sg.evaluate("SecretaryBench/Matroid", {"a": STORED / "agent-v3"}, len(expected))
+    assert results.profits("a") == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("damage", ['"no_loss": "no",', ""])
 def test_format_2_must_say_whether_the_agent_accepts_losses(damage, tmp_path):
     file = shutil.copytree(STORED / "agent-v2", tmp_path / "agent") / "agent.json"
