@@ -15,7 +15,7 @@ import gymnasium as gym
 import numpy as np
 import peers
 from pages import markdown
-from timing import EVALUATE, FIRST_STEP, ROOT, STARTS, command, environment_of, medians, seconds_for
+from timing import EVALUATE, FIRST_STEP, ROOT, STARTS, command, environment_of, medians, seconds_compiling, seconds_for
 
 import secretary_gym as sg
 
@@ -62,8 +62,17 @@ def _commands(other: Path) -> Times:
     step = "-c", FIRST_STEP.format("Convex")
     times = {name: both(arguments, 3) for name, arguments in STARTS.items()}
     times["A later first step"] = both(step, 3)
-    times["The first step ever"] = [seconds_for(command(*step, checkout=at, fresh_cache=True)) for at in (ROOT, other)]
+    times["The first step ever"] = [seconds_for(command(*step, checkout=at, cache=".")) for at in (ROOT, other)]
     times[f"`{EVALUATE}`"] = both(("-m", "secretary_gym", *EVALUATE.split()), 1)
+    return times
+
+
+def _compiling(other: Path) -> Times:
+    """A first run's time less a later one's."""
+    times: Times = {}
+    for job in ("Convex", "MultiCostMatroid --episodes 20", "Hotel --episodes 5"):
+        arguments = "-m", "secretary_gym", "evaluate", *job.split()
+        times[f"`evaluate {job}`"] = [seconds_compiling(*arguments, checkout=at) for at in (ROOT, other)]
     return times
 
 
@@ -74,7 +83,7 @@ def _demo(other: Path) -> Times:
     return {"`demo`": [seconds_for(command(*demo, checkout=checkout)) for checkout in (ROOT, other)]}
 
 
-SECTIONS = {"loops": _loops, "commands": _commands, "demo": _demo}
+SECTIONS = {"loops": _loops, "commands": _commands, "compiling": _compiling, "demo": _demo}
 
 
 def compare(section: str, other: Path) -> str:

@@ -1,7 +1,7 @@
 """Speed beside the peers, and the start-up figures.
 
     python benchmarks/speed.py [peers] [environments] [work] [startup] [--write]
-    python benchmarks/speed.py [loops] [commands] [demo] --against PATH
+    python benchmarks/speed.py [loops] [commands] [compiling] [demo] --against PATH
 
 Contenders take turns within one run, so only the ratios carry over to another machine. Resets and the
 default features are included, and compilation is left out. Peers that are not installed are skipped.
@@ -19,7 +19,7 @@ import gymnasium as gym
 import numpy as np
 import peers
 from pages import markdown, publish
-from timing import EVALUATE, FIRST_STEP, STARTS, command, medians, seconds_for
+from timing import EVALUATE, FIRST_STEP, STARTS, command, medians, seconds_compiling, seconds_for
 
 import secretary_gym as sg
 from secretary_gym.studies.benchmark.suites.standard import ENVIRONMENTS as SUITE
@@ -38,6 +38,7 @@ def against_peers() -> str:
         "Convex, 2 threads": convex(threads=2),
         "Convex, regret reward": convex(reward="regret"),
         "Convex, regret reward, 2 threads": convex(reward="regret", threads=2),
+        "Convex, state observation": convex(observation="state"),
         "Convex, raw observation": convex(observation="raw"),
     }
     times = medians(contenders | ours, 9)
@@ -49,7 +50,7 @@ def against_peers() -> str:
 def environments() -> str:
     cases = SUITE | {env: (env, {}) for env in ("Airline", "Mixed", *STAYS)}
     variants = {"Default": {}, "2 threads": {"threads": 2}, "Regret reward": {"reward": "regret"}}
-    variants["`prices`"] = {"observation": "prices"}
+    variants |= {f"`{name}`": {"observation": name} for name in ("state", "prices")}
     cartpoles = {"rows": peers.vector(gym.make_vec(CARTPOLE, peers.ROWS)), "one": peers.single(gym.make(CARTPOLE))}
     rows = [["Environment", *variants, "Single environment"]]
     for name, (env, options) in cases.items():
@@ -57,7 +58,7 @@ def environments() -> str:
         works = {
             key: peers.vector(gym.make_vec(env, peers.ROWS, **options, **extra), calls)
             for key, extra in variants.items()
-            if name not in STAYS or key in ("Default", "2 threads")
+            if name not in STAYS or key in ("Default", "2 threads", "`state`")
         }
         times = medians(works | cartpoles | {"single": peers.single(gym.make(env, **options))}, 3)
         ratios = [f"{times['rows'] / times[key]:.2f}" if key in times else "" for key in variants]
@@ -112,9 +113,10 @@ def _share_of_ppo(env: str) -> float:
 def startup() -> str:
     times = medians({name: command(*arguments) for name, arguments in STARTS.items()}, 3)
     for env in ("Convex", "Cloud"):
-        first = command("-c", FIRST_STEP.format(env), fresh_cache=True)
+        first = command("-c", FIRST_STEP.format(env), cache=".")
         times[f"The first step ever of `{env}`, with compilation"] = seconds_for(first)
         times |= medians({f"A later first step of `{env}`": command("-c", FIRST_STEP.format(env))}, 1)
+    times["Compiling for the first `evaluate Convex`"] = seconds_compiling("-m", "secretary_gym", "evaluate", "Convex")
     return markdown([["In a new process", "Seconds"], *([name, f"{seconds:.2f}"] for name, seconds in times.items())])
 
 

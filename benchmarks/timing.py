@@ -40,13 +40,20 @@ def environment_of(checkout: Path) -> dict[str, str]:
     return os.environ | {"PYTHONPATH": str(checkout)} | cache
 
 
-def command(*arguments: str, checkout: Path = ROOT, fresh_cache: bool = False) -> Work:
-    """Python with these arguments, in a new process and an empty folder."""
+def command(*arguments: str, checkout: Path = ROOT, cache: str | None = None) -> Work:
+    """Python with these arguments, in a new process and an empty folder. A `cache` of "." is empty each time."""
 
     def run() -> float:
         with tempfile.TemporaryDirectory() as folder:
-            environment = environment_of(checkout) | ({"NUMBA_CACHE_DIR": folder} if fresh_cache else {})
+            environment = environment_of(checkout) | ({"NUMBA_CACHE_DIR": str(Path(folder, cache))} if cache else {})
             subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, check=True, capture_output=True)
         return 1
 
     return run
+
+
+def seconds_compiling(*arguments: str, checkout: Path = ROOT) -> float:
+    """How much longer Python takes with these arguments on an empty cache than on the one that this leaves."""
+    with tempfile.TemporaryDirectory() as cache:
+        run = command(*arguments, checkout=checkout, cache=cache)
+        return seconds_for(run) - seconds_for(run)

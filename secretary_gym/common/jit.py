@@ -112,6 +112,23 @@ def pick(context: Any, condition: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
+def prefetch(context: Any, array: Any, index: Any) -> Any:
+    """Start to load an entry of a contiguous array, by its flat index. One outside the array does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        to_read, keep_close, is_data = word(0), word(3), word(1)
+        builder.call(
+            builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind), [address, to_read, keep_close, is_data]
+        )
+
+    return numba.void(array, numba.intp), generate
+
+
+@intrinsic
 def stay_out_of_line(context: Any) -> Any:
     """Keep the calling subroutine out of the hot loops that use it, where it would crowd the registers."""
 

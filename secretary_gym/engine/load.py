@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from secretary_gym.common.jit import inline, kernel, pick
+from secretary_gym.common.jit import inline, kernel, pick, prefetch
 from secretary_gym.costs import Cost, curves_of
 from secretary_gym.costs.curves import add_exactly, cost_at
 from secretary_gym.engine.arrivals import Arrivals
@@ -12,6 +12,8 @@ from secretary_gym.engine.part import Draw, Part, Shared, Stage, bind
 from secretary_gym.ledger.batch import LedgerBatch
 from secretary_gym.ledger.ledger import LedgerView
 from secretary_gym.workloads.base import CostMenu
+
+_ROWS_AHEAD = 6
 
 
 class Load(Part):
@@ -83,6 +85,11 @@ def _quote(
         t = row["t"]
         if t == row["n"]:
             continue
+        if width > 1:  # Wide requests outgrow the processor's cache, and rows lie too far apart for it to guess.
+            ahead = min(r + _ROWS_AHEAD, len(rows) - 1)
+            first = rows[ahead]["t"] * (1 + width)
+            prefetch(requests[ahead], first)
+            prefetch(requests[ahead], first + width)
         marginal = 0.0
         for j in range(width):
             dim = dims[r, j]
