@@ -18,9 +18,9 @@ from pages import markdown, publish
 import secretary_gym as sg
 from secretary_gym.learning import journal
 from secretary_gym.learning.entry import BUILT_IN
+from secretary_gym.learning.run import examination_of
 from secretary_gym.learning.standing import Standing
 from secretary_gym.learning.suite import BUDGETS, NAMES, ability_of
-from secretary_gym.learning.trial import examination_of
 from secretary_gym.train.learners import LEARNERS
 from secretary_gym.workloads.catalog import _FACTORIES
 
@@ -47,9 +47,9 @@ def references(steps: int, names: list[str], jobs: int) -> None:
             name, steps=steps, tasks=tasks, out=out, resume=True, references=False, jobs=jobs
         )
         print(results, flush=True)
-        others = [run for run in journal.read_trials(file, steps) if run.learner != name] if file.exists() else []
+        others = [run for run in journal.read_runs(file, steps) if run.learner != name] if file.exists() else []
         runs = sorted([*others, *results[name].runs], key=lambda run: list(BUILT_IN).index(run.learner))
-        journal.write_trials(file, steps, runs)
+        journal.write_runs(file, steps, runs)
 
 
 def tables() -> None:
@@ -64,7 +64,7 @@ def tables() -> None:
         )
     publish("reference/learning-suite.md", "tasks", markdown(rows).replace("--:", "---"))
     for steps in BUDGETS:
-        runs = journal.reference_trials(steps)
+        runs = journal.reference_runs(steps)
         standings = [Standing.of(name, [run for run in runs if run.learner == name], NAMES) for name in BUILT_IN]
         rows = [["Task", *(f"`{name}`" for name in BUILT_IN)]]
         for task in NAMES:

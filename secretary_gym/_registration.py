@@ -67,7 +67,7 @@ def register() -> None:
             env_id(problem),
             entry_point="secretary_gym.envs.single:SecretaryEnv",
             vector_entry_point="secretary_gym.envs.vector:SecretaryVectorEnv",
-            kwargs={"problem": problem} | ({"observation": "state"} if problem in TASKS else {}),
+            kwargs={"problem": problem},
             # The environment makes both checks itself, and without wrappers `action_masks` is in reach.
             order_enforce=False,
             disable_env_checker=True,

@@ -80,7 +80,8 @@ def test_attributes(release):
 @every_release
 def test_commands_and_flags(release):
     released, current = RELEASES[release]["flags"], public_interface.flags()
-    changed = {"demo --steps": "600000"}  # docs/reference/compatibility.md lists it.
+    changed = {"demo --steps": "600000", "evaluate --policies": "'paper,greedy,resolve,pretrained'"}
+    # docs/reference/compatibility.md lists both.
     assert {flag: current.get(flag) for flag in released} == released | changed
 
 

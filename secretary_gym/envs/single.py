@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium.envs.registration import EnvSpec
 from gymnasium.error import ResetNeeded
 
-from secretary_gym._registration import Spec
+from secretary_gym._registration import TASKS, Spec
 from secretary_gym.common.checks import InputError, UnknownOption, one_of, whole
 from secretary_gym.engine.engine import Engine
 from secretary_gym.engine.order import USUAL_ORDER
@@ -31,6 +31,11 @@ def _workload(problem: str, options: dict[str, Any]) -> Workload:
     except UnknownOption as error:
         # TorchRL and Gymnasium try keywords such as `frameskip`, and know a refusal by Python's own wording.
         raise UnknownOption(f"{error} (got an unexpected keyword argument {error.option!r})", error.option) from None
+
+
+def defaults_of(problem: str) -> dict[str, Any]:
+    """Where an environment's defaults differ from those of the others."""
+    return {"observation": "state"} if problem_of(problem) in TASKS else {}
 
 
 class View(Seeded):
@@ -137,7 +142,7 @@ class SecretaryEnv(View, gymnasium.Env[np.ndarray, int]):
     metadata = METADATA
 
     def __init__(self, problem: str = "Custom", **options: Any) -> None:
-        self._open(1, problem, 1, **options)
+        self._open(1, problem, 1, **defaults_of(problem) | options)
         self.action_space = gymnasium.spaces.Discrete(2)  # type: ignore[assignment]
         self.observation_space = self._engine.layout.space
         self._running = False

@@ -10,7 +10,7 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from secretary_gym.common.checks import InputError, one_of, whole
-from secretary_gym.envs.single import METADATA, View
+from secretary_gym.envs.single import METADATA, View, defaults_of
 from secretary_gym.problem.instance import Instance
 
 
@@ -44,7 +44,7 @@ class SecretaryVectorEnv(View, VectorEnv):
             autoreset_mode = AutoresetMode(one_of("autoreset_mode", autoreset_mode, modes))
         unlimited = max_episode_steps is None or max_episode_steps == -1
         self.max_episode_steps = None if unlimited else whole("max_episode_steps", max_episode_steps, 1)
-        self._open(num_envs, problem, threads, **options)
+        self._open(num_envs, problem, threads, **defaults_of(problem) | options)
         self.num_envs, self.autoreset_mode = self._engine.count, autoreset_mode
         self.metadata = {**METADATA, "autoreset_mode": autoreset_mode}
         self.single_action_space = gymnasium.spaces.Discrete(2)

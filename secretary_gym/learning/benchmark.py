@@ -10,9 +10,9 @@ from secretary_gym.common.storage import PathLike
 from secretary_gym.learning import journal
 from secretary_gym.learning.entry import Learner, as_learners
 from secretary_gym.learning.results import LearningBenchmark
+from secretary_gym.learning.run import Run, run_once
 from secretary_gym.learning.standing import Standing
 from secretary_gym.learning.suite import NAMES, SUITE, task_named
-from secretary_gym.learning.trial import Trial, run_trial
 from secretary_gym.parallel.workers import spread
 from secretary_gym.studies.seed_ranges import MAX_SEED
 
@@ -72,12 +72,12 @@ def benchmark_learning(
         if (run := done.get((learner.name, task, seed))) is None or run.error is not None
     ]
     if file:  # Also now, so that a folder that cannot be written to costs no training.
-        journal.write_trials(file, steps, done.values())
+        journal.write_runs(file, steps, done.values())
     with progress_bar(SUITE, len(calls), progress) as update:
-        for count, run in enumerate(spread(run_trial, calls, jobs, ray), 1):
+        for count, run in enumerate(spread(run_once, calls, jobs, ray), 1):
             done[run.learner, run.task, run.seed] = run
             if file:
-                journal.write_trials(file, steps, done.values())
+                journal.write_runs(file, steps, done.values())
             update(count, f"{run.task}, seed {run.seed}: {'failed' if run.error else f'{run.score:.3f}'}")
     standings = [
         Standing.of(learner.name, [done[learner.name, task, seed] for seed in seeds for task in names], names)
@@ -99,10 +99,10 @@ def _once(what: str, given: Iterable[Any]) -> list[Any]:
     return items
 
 
-def _earlier(file: Path | None, resume: bool, steps: int, entered: list[Learner]) -> list[Trial]:
+def _earlier(file: Path | None, resume: bool, steps: int, entered: list[Learner]) -> list[Run]:
     if file is None and resume:
         raise InputError("resuming needs the folder of the earlier runs: give it as --out")
-    runs = journal.read_trials(file, steps) if file and file.exists() else []
+    runs = journal.read_runs(file, steps) if file and file.exists() else []
     if runs and not resume:
         raise InputError(f"{file} has runs already: continue with --resume, or choose another folder")
     tracks = {learner.name: learner.track for learner in entered}
@@ -115,8 +115,8 @@ def _earlier(file: Path | None, resume: bool, steps: int, entered: list[Learner]
 
 
 def _references(steps: int, tasks: Sequence[str]) -> list[Standing]:
-    by_learner: dict[str, list[Trial]] = {}
-    for run in journal.reference_trials(steps):
+    by_learner: dict[str, list[Run]] = {}
+    for run in journal.reference_runs(steps):
         if run.task in tasks:
             by_learner.setdefault(run.learner, []).append(run)
     return [Standing.of(f"{name} (reference)", runs, tasks, is_reference=True) for name, runs in by_learner.items()]

@@ -8,38 +8,38 @@ from typing import Any
 from secretary_gym import __version__
 from secretary_gym.common.checks import InputError
 from secretary_gym.common.storage import dump_json, load_json, write_atomically
+from secretary_gym.learning.run import Run
 from secretary_gym.learning.suite import BUDGETS, SUITE
-from secretary_gym.learning.trial import Trial
 
 FILE, _FORMAT, _VERSION = "runs.json", "secretary-gym learning runs", 1
 
 
-def write_trials(path: Path, steps: int, trials: Iterable[Trial]) -> None:
-    content = {"library": __version__, "suite": SUITE, "steps": steps, "runs": [asdict(trial) for trial in trials]}
+def write_runs(path: Path, steps: int, runs: Iterable[Run]) -> None:
+    content = {"library": __version__, "suite": SUITE, "steps": steps, "runs": [asdict(run) for run in runs]}
     write_atomically(path, dump_json(_FORMAT, _VERSION, content))
 
 
-def read_trials(path: Path, steps: int) -> list[Trial]:
+def read_runs(path: Path, steps: int) -> list[Run]:
     """The runs in a file, which must have had this budget."""
     content = load_json(path.read_bytes(), _FORMAT, _VERSION, path)
     try:
         made_for = content["suite"], content["steps"]
-        trials = [_trial(**run) for run in content["runs"]]
+        runs = [_run(**run) for run in content["runs"]]
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged: {error!r}") from None
     if made_for != (SUITE, steps):
         raise InputError(f"{path} has runs of {made_for[1]} steps on {made_for[0]}, not of {steps} on {SUITE}")
-    return trials
+    return runs
 
 
-def _trial(score: float, curve: list[list[float]], **fields: Any) -> Trial:
+def _run(score: float, curve: list[list[float]], **fields: Any) -> Run:
     points = [(int(steps), float(profit), float(level)) for steps, profit, level in curve]
-    return Trial(score=float(score), curve=points, **fields)
+    return Run(score=float(score), curve=points, **fields)
 
 
 def reference_file(steps: int) -> Path:
     return Path(__file__).with_name("references") / f"{SUITE}-{steps}.json"
 
 
-def reference_trials(steps: int) -> list[Trial]:
-    return read_trials(reference_file(steps), steps) if steps in BUDGETS else []
+def reference_runs(steps: int) -> list[Run]:
+    return read_runs(reference_file(steps), steps) if steps in BUDGETS else []

@@ -66,7 +66,7 @@ def long_horizon(n: int = 1000) -> Finite:
     Args:
         n: the number of requests.
     """
-    return _alike(whole("n", n, 2, _LONGEST), _evenly(2), _sizes(4), [Capacity(n // 2)])
+    return _alike(whole("n", n, 1, _LONGEST), _evenly(2), _sizes(4), [Capacity(n // 2)])
 
 
 def convex(exponent: float = 2.0) -> Finite:

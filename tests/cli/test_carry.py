@@ -40,7 +40,10 @@ def cli(tmp_path, monkeypatch, capfd):
 def test_evaluate_gives_the_figures_of_the_library(cli, flags, kind):
     printed = cli(f"evaluate {STAYS} {flags}")
     workload = kind(sg.read_requests("stays.csv", "pay", time="at", duration="hours"), 24, "capacity:2")
-    assert printed["results"] == sg.evaluate(workload, ["greedy", "forecast", "occupancy-price"]).to_dict()["results"]
+    assert (
+        printed["results"]
+        == sg.evaluate(workload, ["greedy", "forecast", "occupancy-price", "pretrained"]).to_dict()["results"]
+    )
     assert printed["options"]["carry"] == (kind is sg.workloads.Log)
 
 

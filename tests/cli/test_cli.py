@@ -30,7 +30,7 @@ def cli(tmp_path, monkeypatch, capfd):
 
 
 def test_list_names_everything(cli):
-    assert len(cli("list --json")["environments"]) == 16
+    assert len(cli("list --json")["environments"]) == 16 + 10
     assert all(word in cli("list") for word in ("Secretary/Ads-v0", "dual-descent", "knows the distribution", "hat"))
 
 
@@ -194,6 +194,6 @@ def test_the_slow_parts_of_scipy_wait_until_they_are_needed():
 )
 def test_the_public_request_files_evaluate(data, cli, flags):
     printed = cli(f"evaluate --data {data}/requests/{flags} --episodes 8 --time-limit 0.5 --json")
-    paper, greedy, resolve = (result["ratio"] for result in printed["results"])
+    paper, greedy, resolve, _ = (result["ratio"] for result in printed["results"])
     assert 0 <= paper < resolve <= 1
     assert 0.2 < greedy < resolve + 0.02

@@ -204,7 +204,7 @@ def test_extreme_instances_stay_in_the_space(values, sizes, cost, dims, k):
             assert all(math.isfinite(step[1]) for step in run(env, seed, accept=seed % 3 / 2)[1:])
 
 
-@pytest.mark.parametrize("name", [name for name in IDS if "Custom" not in name])
+@pytest.mark.parametrize("name", [name for name in IDS if "n" in workloads.catalog.options_of(name)])
 @pytest.mark.parametrize("n", [1, 2, 700])
 def test_any_length_stays_in_the_space(name, n):
     env = gym.make(name, n=n, reward="regret")

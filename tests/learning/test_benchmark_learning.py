@@ -12,9 +12,9 @@ import secretary_gym as sg
 from secretary_gym.cli import main
 from secretary_gym.learning import journal
 from secretary_gym.learning.entry import BUILT_IN
+from secretary_gym.learning.run import examination_of
 from secretary_gym.learning.standing import interquartile_mean, stratified_interval
 from secretary_gym.learning.suite import BUDGETS, NAMES, TEST_SEEDS
-from secretary_gym.learning.trial import examination_of
 
 STORED = Path(__file__).parents[1] / "stored"
 VALUE, COST = 3, 4
@@ -207,7 +207,7 @@ def test_stock_ppo_on_one_environment_may_finish_its_rollout():
 def test_the_references_are_whole_and_shown_without_a_rerun(steps):
     results = sg.benchmark_learning(greedy, steps=steps, seeds=1, tasks=["Knapsack", "HiddenRegime"])
     assert [each.learner for each in results.standings[1:]] == [f"{name} (reference)" for name in BUILT_IN]
-    runs = journal.reference_trials(steps)
+    runs = journal.reference_runs(steps)
     for name in BUILT_IN:
         tasks = ["HiddenRegime"] if (name, steps) == ("recurrent-ppo", 1_000_000) else NAMES
         assert {(each.task, each.seed) for each in runs if each.learner == name} == {

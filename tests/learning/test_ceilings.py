@@ -14,8 +14,8 @@ from secretary_gym.baselines import make
 from secretary_gym.costs import Capacity, Power
 from secretary_gym.learning.entry import as_entry
 from secretary_gym.learning.regret import ceiling_of, regrets
+from secretary_gym.learning.run import examination_of
 from secretary_gym.learning.suite import NAMES, workload_of
-from secretary_gym.learning.trial import examination_of
 from secretary_gym.studies.episodes import Episodes
 from secretary_gym.valuation.finite_prices import Segment, opportunity_costs
 from secretary_gym.valuation.place_prices import place_prices

@@ -71,8 +71,7 @@ def test_policies_decide_and_refuse_alike(case):
 def test_results_are_the_same(case):
     released, current = recording.stored("results")[case], recording.run("results", case)
     if case.startswith("default policies"):  # The command now adds `pretrained` to those that it compared.
-        assert "pretrained" in current
-        current = [name for name in current if name != "pretrained"]
+        released = [*released, "pretrained"]
     check(corrected_on_periods(released, current) if "Custom-periods" in case else released, current)
 
 

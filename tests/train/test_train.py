@@ -222,7 +222,7 @@ def test_a_run_stored_in_format_1_opens_and_resumes(tmp_path):
     ("pattern", "damage", "cause"),
     [
         ("agent.json", lambda data: data[:50], "damaged"),
-        ("agent.json", lambda data: data.replace(b'"version": 1', b'"version": 3'), "upgrade"),
+        ("agent.json", lambda data: data.replace(b'"version": 1', b'"version": 4'), "upgrade"),
         ("agent.json", lambda data: data.replace(b"tanh", b"sine"), "damaged"),
         ("agent.json", lambda data: data.replace(b'"dims": 1', b'"dims": 2'), "damaged"),
         ("weights*", lambda data: data[:-9], "checksum"),

@@ -13,5 +13,6 @@ def default_policies(task: Task, usual: list[str]) -> tuple[list[str], list[str]
     names = list(usual)
     if setting.history:
         names += ["forecast", "occupancy-price"] if setting.has_stays else ["forecast"]
+    names.sort(key=lambda name: name == "pretrained")  # Last, so that the others keep their places in the results.
     fitting = [name for name in names if not misfit_of(make(name), setting)]
     return fitting, [name for name in names if name not in fitting]

@@ -122,7 +122,7 @@ def test_the_command_plays_periods_with_forecast_among_its_defaults(cli):
     printed = cli(f"evaluate {RIDES} --size seats --period 1d --date-order dmy --timezone Asia/Tokyo --json")
     requests = sg.read_requests("rides.csv", "fare", "seats", time="at", date_order="dmy")
     expected = sg.evaluate(
-        sg.workloads.Periods(requests, "1d", "capacity:4"), ["paper", "greedy", "resolve", "forecast"]
+        sg.workloads.Periods(requests, "1d", "capacity:4"), ["paper", "greedy", "resolve", "forecast", "pretrained"]
     )
     assert (printed["episodes"], printed["results"]) == (3, expected.to_dict()["results"])
 
@@ -139,8 +139,11 @@ def test_a_total_without_a_date_is_named_and_the_report_says_that_it_was_dropped
 def test_the_command_leaves_out_the_defaults_that_do_not_fit_stays(cli):
     stays = f"evaluate {RIDES} --date-order dmy --duration minutes --duration-unit min"
     names = {result["policy"] for result in cli(f"{stays} --period 1d --gap 0 --json")["results"]}
-    assert names == {"greedy", "forecast", "occupancy-price"}
-    assert [result["policy"] for result in cli(f"{stays} --replay --episodes 1 --json")["results"]] == ["greedy"]
+    assert names == {"greedy", "forecast", "occupancy-price", "pretrained"}
+    assert [result["policy"] for result in cli(f"{stays} --replay --episodes 1 --json")["results"]] == [
+        "greedy",
+        "pretrained",
+    ]
     assert "does not fit" in cli(f"{stays} --period 1d --policies paper,greedy,resolve", 2)
 
 

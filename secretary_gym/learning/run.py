@@ -20,7 +20,7 @@ from secretary_gym.studies.episodes import Episodes
 
 
 @dataclass(frozen=True)
-class Trial:
+class Run:
     """What became of one run."""
 
     learner: str
@@ -65,7 +65,7 @@ class Examination:
 examination_of = functools.cache(Examination)
 
 
-def run_trial(learner: Learner, task: str, seed: int, steps: int) -> Trial:
+def run_once(learner: Learner, task: str, seed: int, steps: int) -> Run:
     exam, budget, began = examination_of(task), Budget(steps), time.perf_counter()
     make_env, failure = EnvMaker(task, learner.track, budget, seed), None
     try:
@@ -75,7 +75,7 @@ def run_trial(learner: Learner, task: str, seed: int, steps: int) -> Trial:
         score, profit, failure = exam.score_of(0.0), 0.0, _described(error)
     curve = [(done, mean, exam.score_of(mean)) for done, mean in budget.curve()]
     seconds = time.perf_counter() - began
-    return Trial(learner.name, learner.track, task, seed, score, profit, budget.used, seconds, curve, failure)
+    return Run(learner.name, learner.track, task, seed, score, profit, budget.used, seconds, curve, failure)
 
 
 def _described(error: BaseException) -> str:
