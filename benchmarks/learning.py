@@ -2,6 +2,7 @@
 
     python benchmarks/learning.py tune [LEARNER ...]        print the scores of each plain learner's four settings
     python benchmarks/learning.py references STEPS [LEARNER ...]    run learners, and ship their results
+    python benchmarks/learning.py time                      time one learner's whole run
     python benchmarks/learning.py tables                    write the shipped results into the docs
 
 Finished runs are kept under build/learning, so a command that is killed goes on where it was.
@@ -11,7 +12,11 @@ import argparse
 import functools
 import inspect
 import itertools
+import shutil
+import time
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 from pages import markdown, publish
 
@@ -21,6 +26,7 @@ from secretary_gym.learning.entry import BUILT_IN
 from secretary_gym.learning.run import examination_of
 from secretary_gym.learning.standing import Standing
 from secretary_gym.learning.suite import BUDGETS, NAMES, ability_of
+from secretary_gym.train import SecretaryVecEnv
 from secretary_gym.train.learners import LEARNERS
 from secretary_gym.workloads.catalog import _FACTORIES
 
@@ -52,6 +58,26 @@ def references(steps: int, names: list[str], jobs: int) -> None:
         journal.write_runs(file, steps, runs)
 
 
+def timing() -> None:
+    """A whole run of `ppo` on two cores, which `references` takes up, and the environments' share on one seed."""
+    shutil.rmtree(out := RUNS / "ppo-100000", ignore_errors=True)
+    began = time.perf_counter()
+    sg.benchmark_learning("ppo", out=out, references=False, jobs=2)
+    minutes, stepping, step_wait = (time.perf_counter() - began) / 60, [], SecretaryVecEnv.step_wait
+
+    def timed(self: SecretaryVecEnv) -> Any:
+        began = time.perf_counter()
+        result = step_wait(self)
+        stepping.append(time.perf_counter() - began)
+        return result
+
+    with mock.patch.object(SecretaryVecEnv, "step_wait", timed):
+        runs = sg.benchmark_learning("ppo", seeds=1, references=False)["ppo"].runs
+    share = sum(stepping) / sum(run.seconds for run in runs)
+    whole = f"All 50 runs of `ppo` at 100,000 steps take {minutes:.1f} minutes on two cores."
+    publish("results.md", "learning time", f"{whole} The environments take {share:.0%} of that (`learning.py time`).")
+
+
 def tables() -> None:
     rows = [["Task", "Tests", "What it is", "Dial", "`greedy`", "Ceiling"]]
     for task in NAMES:
@@ -77,7 +103,7 @@ def tables() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("command", choices=["tune", "references", "tables"])
+    parser.add_argument("command", choices=["tune", "references", "time", "tables"])
     parser.add_argument("arguments", nargs="*")
     parser.add_argument("--jobs", type=int, default=1)
     given = parser.parse_args()
@@ -85,5 +111,7 @@ if __name__ == "__main__":
         tune(given.arguments, given.jobs)
     elif given.command == "references":
         references(int(given.arguments[0]), given.arguments[1:], given.jobs)
+    elif given.command == "time":
+        timing()
     else:
         tables()

@@ -177,6 +177,11 @@ def test_a_mistake_is_named_before_any_training(arguments, message):
         sg.benchmark_learning(**{"learners": greedy} | arguments)
 
 
+def test_the_benchmark_of_fixed_policies_points_here():
+    with pytest.raises(sg.InputError, match="use benchmark-learning"):
+        sg.benchmark("learning-v1", "greedy")
+
+
 @pytest.mark.parametrize(
     ("seed", "shape", "mean", "interval"),
     [(0, (5, 10), 0.5178076923076923, (0.4729, 0.5648)), (1, (3, 7), 0.4955454545454545, (0.4385, 0.5488))],

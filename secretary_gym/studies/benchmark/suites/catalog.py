@@ -1,6 +1,6 @@
 """The suites by name."""
 
-from secretary_gym.common.checks import one_of
+from secretary_gym.common.checks import InputError, one_of
 from secretary_gym.studies.benchmark.suites import standard, transfer, worst_case
 from secretary_gym.studies.benchmark.suites.suite import Suite
 
@@ -15,5 +15,9 @@ def find(name: str) -> Suite:
     Args:
         name: with or without a version.
     """
+    if name in ("learning", "learning-v1"):
+        raise InputError(
+            f"{name} compares learning algorithms: use benchmark-learning, or in Python benchmark_learning"
+        )
     known = _SHORT_NAMES | SUITES
     return known[one_of("suite", name, known)]
