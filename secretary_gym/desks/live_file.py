@@ -93,7 +93,9 @@ def unpacked(data: bytes, path: PathLike) -> Saved:
             entries = dict(archive)
         text = entries.pop("live.json")
     except Exception:  # A broken archive raises errors of many kinds.
-        raise InputError(f"{path} is damaged, or is not a {FORMAT} file") from None
+        raise InputError(
+            f"{path} is damaged, or is not a {FORMAT} file. `Reservations.load` opens the other kind"
+        ) from None
     content = load_json(text, FORMAT, VERSION, path)
     try:
         return _saved(content, entries)

@@ -89,7 +89,7 @@ def read(path: PathLike) -> Book:
         text, packed = entries["reservations.json"], entries["terms.npz"]
         log = dict(np.load(io.BytesIO(entries["log.npz"]), allow_pickle=False)) if "log.npz" in entries else {}
     except Exception:  # A broken archive raises errors of many kinds.
-        raise InputError(f"{path} is damaged, or is not a {FORMAT} file") from None
+        raise InputError(f"{path} is damaged, or is not a {FORMAT} file. `Live.load` opens the other kind") from None
     content, saved = load_json(text, FORMAT, VERSION, path), live_file.unpacked(packed, path)
     try:
         if json.loads(text)["version"] == 1:

@@ -99,15 +99,21 @@ class Log(Periods):
     @property
     def notes(self) -> tuple[str, ...]:
         train, test, every = (self._described(periods) for periods in self._parts.values())
-        once = "are played once, in order of arrival, against one ledger that begins empty."
+        once = "are played once, request by request, against one ledger that begins empty."
         notes = [
             {
                 None: f"Each episode is a run of the training periods ({train}). The later ones ({test}) are held out.",
                 "train": f"The training periods ({train}) {once} The later ones ({test}) are held out.",
-                "test": f"The held-out periods ({test}) {once} Policies learn from all requests as they arrive.",
+                "test": f"The held-out periods ({test}) {once} A policy learns only from the requests so far.",
                 "all": f"All the periods ({every}) {once} None is held out from training.",
             }[self.part]
         ]
+        opens, latest = self.bounds[0], self._timeline.table.columns["times"].max()
+        if self.part and (ahead := np.count_nonzero(opens > latest)):
+            remedy = f" --episodes {len(opens) - ahead} plays only those before." if ahead < len(opens) else ""
+            notes.append(
+                f"The last {ahead:,} of them begin after the last request, so they are only partly booked.{remedy}"
+            )
         if self.empty:
             notes.append(f"{self.empty:,} empty period{' is' if self.empty == 1 else 's are'} not counted.")
         return (*notes, cost_note(self.costs)) if self._chosen else tuple(notes)

@@ -27,6 +27,15 @@ def test_a_room_is_sold_once_across_periods():
     assert played(Log(table, 10, "capacity:1", holdout=0.6), "greedy").profits.tolist() == [5]
 
 
+def test_periods_that_are_still_to_come_are_named_with_the_way_to_leave_them_out():
+    starts = [1, 11, 21, 31, 41]
+    table = sg.Instance([4] * 5, [1] * 5, "capacity:1", times=[0, 9, 20, 21, 22], starts=starts, ends=np.add(starts, 1))
+    log = Log(table, 10, "capacity:1", holdout=0.6)
+    assert "The last 2 of them begin after the last request" in str(sg.evaluate(log, "greedy"))
+    assert "--episodes 1 plays" in log.held_out().notes[-1]
+    assert "partly booked" not in str(log.held_out().first(1).notes)
+
+
 def test_a_log_needs_stays():
     with pytest.raises(sg.InputError, match="with stays"):
         Log(sg.Instance([1, 2], [1, 1], "capacity:1", times=[0, 5]), 2)
