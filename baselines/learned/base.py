@@ -143,4 +143,7 @@ class Model(Learned):
         """Call the model's `predict` on observations as they are. `first` says that the episodes begin."""
         extra = {"action_masks": masks} if self._masked else {}
         starts = np.full(len(masks), first)
-        return self.model.predict(observations, state=state, episode_start=starts, deterministic=True, **extra)
+        answer = self.model.predict(observations, state=state, episode_start=starts, deterministic=True, **extra)
+        if not isinstance(answer, tuple | list) or len(answer) != 2:
+            raise InputError("predict() must return a pair: the actions, and its next state or None")
+        return answer[0], answer[1]

@@ -53,5 +53,6 @@ def command(
     if report:
         results.to_html(report, output.command_line(context))
         output.note(f"Wrote {report}")
-    if any(standing.failures for standing in results.standings):
+    if failures := [run for standing in results.standings for run in standing.failures]:
+        output.note("The first run that failed:", *str(failures[0].trace).splitlines())
         raise Exit(1)

@@ -73,8 +73,10 @@ def benchmark_learning(
     ]
     if file:  # Also now, so that a folder that cannot be written to costs no training.
         journal.write_runs(file, steps, done.values())
-    with progress_bar(SUITE, len(calls), progress) as update:
-        for count, run in enumerate(spread(run_once, calls, jobs, ray), 1):
+    total = len(entered) * len(seeds) * len(names)
+    with progress_bar(SUITE, total, progress) as update:
+        update(total - len(calls))
+        for count, run in enumerate(spread(run_once, calls, jobs, ray), total - len(calls) + 1):
             done[run.learner, run.task, run.seed] = run
             if file:
                 journal.write_runs(file, steps, done.values())

@@ -39,8 +39,8 @@ class Budget:
             raise InputError(_ONE_PROCESS)
         if self.used + steps > self.most:
             raise BudgetExceeded(
-                f"the budget is {self.steps:,} steps, and {self.most:,} with the last rollout. "
-                "Each row of a vector environment counts"
+                f"it exceeded its budget of {self.steps:,} steps, and the {self.most - self.steps:,} that are allowed "
+                "beyond that. A step of a vector counts once for each environment"
             )
         self.used += steps
 

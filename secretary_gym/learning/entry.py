@@ -77,6 +77,12 @@ def _takes(function: Any, count: int) -> bool:
     return True
 
 
+def _declares_two(function: Any) -> bool:
+    """Whether it has a second parameter of its own, optional or not."""
+    parameters = inspect.signature(function).parameters.values()
+    return sum(each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD) for each in parameters) > 1
+
+
 def as_entry(learned: Any, track: str, observation: str) -> Policy:
     """The policy to score, from what a learner returned after training on `observation`."""
     if not isinstance(learned, Policy) and (isinstance(learned, Predictor) or callable(learned)):
@@ -107,10 +113,7 @@ class _Acting:
     """Gives `predict` to a function from a batch of observations, and their masks if it takes them, to actions."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._masked = (
-            function,
-            not _takes(function, 1) or "masks" in inspect.signature(function).parameters,
-        )
+        self._function, self._masked = function, _declares_two(function)
 
     def predict(self, observation: np.ndarray, action_masks: np.ndarray, **_: Any) -> tuple[np.ndarray, tuple[()]]:
         actions = self._function(observation, action_masks) if self._masked else self._function(observation)

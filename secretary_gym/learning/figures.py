@@ -16,10 +16,11 @@ class LearningFigures(Study[Standing]):
         self._by_policy = {standing.learner: standing for standing in standings}
         self.notes = ["A score is 0 for greedy, and 1 for the exact online optimum."]
         if len(tasks) < len(NAMES):
-            self.notes.append(f"The interquartile means cover only {len(tasks)} of the {len(NAMES)} tasks.")
+            self.notes.append(f"The IQM covers only {len(tasks)} of the {len(NAMES)} tasks.")
         if steps not in BUDGETS:
             self.notes.append(f"There are reference results only for {BUDGETS[0]:,} and {BUDGETS[1]:,} steps.")
-        self.notes += [note for standing in standings for note in _failure_notes(standing)]
+        if failures := [note for standing in standings for note in _failure_notes(standing)]:
+            self.notes += [*failures, "A run that failed is scored as if it had refused every request."]
 
     @property
     def title(self) -> str:
@@ -49,7 +50,6 @@ def _failure_notes(standing: Standing) -> list[str]:
     for run in standing.failures:
         tasks_by_error.setdefault(run.error, []).append(run.task)
     return [
-        f"{standing.learner} failed in {len(tasks)} run(s) on {', '.join(dict.fromkeys(tasks))}, which score as "
-        f"refusing every request does: {error}"
+        f"{standing.learner} failed in {len(tasks)} run(s) on {', '.join(dict.fromkeys(tasks))}: {error}"
         for error, tasks in tasks_by_error.items()
     ]

@@ -37,6 +37,8 @@ class Run:
     curve: list[tuple[int, float, float]]
     """The steps so far, and the mean profit of the training episodes that ended since the last point, and its score."""
     error: str | None = None
+    trace: str | None = None
+    """The error's whole traceback."""
 
 
 class Examination:
@@ -67,15 +69,16 @@ examination_of = functools.cache(Examination)
 
 def run_once(learner: Learner, task: str, seed: int, steps: int) -> Run:
     exam, budget, began = examination_of(task), Budget(steps), time.perf_counter()
-    make_env, failure = EnvMaker(task, learner.track, budget, seed), None
+    make_env = EnvMaker(task, learner.track, budget, seed)
+    failure: tuple[str, ...] = ()
     try:
         learned = learner.learn(make_env, steps, seed)
         score, profit = exam.grade(as_entry(learned, learner.track, make_env.observation))
     except (Exception, SystemExit) as error:
-        score, profit, failure = exam.score_of(0.0), 0.0, _described(error)
+        score, profit, failure = exam.score_of(0.0), 0.0, (_described(error), traceback.format_exc())
     curve = [(done, mean, exam.score_of(mean)) for done, mean in budget.curve()]
     seconds = time.perf_counter() - began
-    return Run(learner.name, learner.track, task, seed, score, profit, budget.used, seconds, curve, failure)
+    return Run(learner.name, learner.track, task, seed, score, profit, budget.used, seconds, curve, *failure)
 
 
 def _described(error: BaseException) -> str:
@@ -83,5 +86,6 @@ def _described(error: BaseException) -> str:
         return f"while it was scored, {_described(error.__cause__)}"
     if isinstance(error, InputError | BudgetExceeded):
         return str(error)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = next((each for each in reversed(frames) if "site-packages" not in each.filename), frames[-1])
     return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"

@@ -3,6 +3,7 @@
 import bisect
 import functools
 from dataclasses import dataclass
+from inspect import isfunction
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,11 @@ def as_policy(policy: Any) -> Policy:
         raise InputError(
             f"{policy!r} is not a policy: it must be an object with reset(setting, rng) and decide(request)"
             + (", as baselines.make(name) returns" if isinstance(policy, str) else "")
+            + (
+                ". A network needs predict(observations, **_), which returns (actions, None)"
+                if isfunction(policy)
+                else ""
+            )
         )
     return policy
 

@@ -98,7 +98,9 @@ class Episodes:
             try:
                 actions, state = actor.decide_batch(_arrivals(engine, indices), state)
                 if np.shape(actions) != which.shape or not ((actions == 0) | (actions == 1)).all():
-                    raise InputError("predict() must return one action, 0 or 1, for each observation")
+                    raise InputError(
+                        f"a policy must return one action, 0 or 1, for each observation, not {actions!r:.60}"
+                    )
             except Exception as error:
                 raise _failure(name, error, self.seeds[running[0]], step) from error
             engine.actions[indices] = actions

@@ -3,6 +3,7 @@ import csv
 import json
 import pickle
 from pathlib import Path
+from types import SimpleNamespace
 
 import gymnasium as gym
 import numpy as np
@@ -82,7 +83,7 @@ def test_a_learner_that_goes_on_is_stopped(another):
 
     (failure,) = run(endless).failures
     assert failure.steps == 1000 + 2048
-    assert "the budget is 1,000 steps" in failure.error
+    assert "exceeded its budget of 1,000 steps" in failure.error
 
 
 def test_a_learner_may_train_until_it_is_stopped():
@@ -107,12 +108,18 @@ def test_a_learner_may_train_until_it_is_stopped():
         (lambda *_: None, "not NoneType"),
         (lambda *_: lambda observation: 1, "a batch of observations"),
         (lambda *_: lambda observations: observations[:, 99], "while it was scored, IndexError"),
+        (lambda *_: lambda observations: observations[:, 3], "0 or 1, for each observation, not array([0."),
+        (lambda *_: SimpleNamespace(predict=lambda observations, **_: observations[:, 1]), "must return a pair"),
         (lambda *_: 1 / 0, "ZeroDivisionError: division by zero (test_benchmark_learning.py"),
         (lambda *_: exit(2), "SystemExit"),
     ],
 )
 def test_what_breaks_a_rule_or_fails_is_reported(learner, message):
     assert message in error_of(learner)
+
+
+def test_an_optional_second_argument_gets_the_masks_under_any_name():
+    assert not run(lambda *_: lambda observations, legal=None: legal[:, 1]).failures
 
 
 def test_the_open_track_allows_all_but_the_optimum():
@@ -249,7 +256,9 @@ def test_the_command_writes_every_format_and_keeps_text_inert(tmp_path, capsys, 
     )
     flags = "--tasks Knapsack,Convex --seeds 2 --first-seed 7 --json --csv c.csv --report r.html"
     assert main(["benchmark-learning", "a_learner:learn", *flags.split()]) == 1
-    mine, *references = json.loads(capsys.readouterr().out)["learners"]
+    printed = capsys.readouterr()
+    assert 'a_learner.py", line 3' in printed.err and "\x1b" not in printed.err
+    mine, *references = json.loads(printed.out)["learners"]
     assert [each["error"] is None for each in mine["runs"]] == [True, True, False, False]
     rows = list(csv.DictReader(Path("c.csv").read_text().splitlines()))
     assert float(rows[0]["score"]) == mine["runs"][0]["score"]
