@@ -10,7 +10,7 @@ from secretary_gym.common.storage import PathLike
 from secretary_gym.learning import journal
 from secretary_gym.learning.entry import Learner, as_learners
 from secretary_gym.learning.results import LearningBenchmark
-from secretary_gym.learning.run import Run, run_once
+from secretary_gym.learning.run import LearningRun, run_once
 from secretary_gym.learning.standing import Standing
 from secretary_gym.learning.suite import NAMES, SUITE, task_named
 from secretary_gym.parallel.workers import spread
@@ -101,7 +101,7 @@ def _once(what: str, given: Iterable[Any]) -> list[Any]:
     return items
 
 
-def _earlier(file: Path | None, resume: bool, steps: int, entered: list[Learner]) -> list[Run]:
+def _earlier(file: Path | None, resume: bool, steps: int, entered: list[Learner]) -> list[LearningRun]:
     if file is None and resume:
         raise InputError("resuming needs the folder of the earlier runs: give it as --out")
     runs = journal.read_runs(file, steps) if file and file.exists() else []
@@ -117,7 +117,7 @@ def _earlier(file: Path | None, resume: bool, steps: int, entered: list[Learner]
 
 
 def _references(steps: int, tasks: Sequence[str]) -> list[Standing]:
-    by_learner: dict[str, list[Run]] = {}
+    by_learner: dict[str, list[LearningRun]] = {}
     for run in journal.reference_runs(steps):
         if run.task in tasks:
             by_learner.setdefault(run.learner, []).append(run)

@@ -8,18 +8,18 @@ from typing import Any
 from secretary_gym import __version__
 from secretary_gym.common.checks import InputError
 from secretary_gym.common.storage import dump_json, load_json, write_atomically
-from secretary_gym.learning.run import Run
+from secretary_gym.learning.run import LearningRun
 from secretary_gym.learning.suite import BUDGETS, SUITE
 
 FILE, _FORMAT, _VERSION = "runs.json", "secretary-gym learning runs", 1
 
 
-def write_runs(path: Path, steps: int, runs: Iterable[Run]) -> None:
+def write_runs(path: Path, steps: int, runs: Iterable[LearningRun]) -> None:
     content = {"library": __version__, "suite": SUITE, "steps": steps, "runs": [asdict(run) for run in runs]}
     write_atomically(path, dump_json(_FORMAT, _VERSION, content))
 
 
-def read_runs(path: Path, steps: int) -> list[Run]:
+def read_runs(path: Path, steps: int) -> list[LearningRun]:
     """The runs in a file, which must have had this budget."""
     content = load_json(path.read_bytes(), _FORMAT, _VERSION, path)
     try:
@@ -32,14 +32,14 @@ def read_runs(path: Path, steps: int) -> list[Run]:
     return runs
 
 
-def _run(score: float, curve: list[list[float]], **fields: Any) -> Run:
+def _run(score: float, curve: list[list[float]], **fields: Any) -> LearningRun:
     points = [(int(steps), float(profit), float(level)) for steps, profit, level in curve]
-    return Run(score=float(score), curve=points, **fields)
+    return LearningRun(score=float(score), curve=points, **fields)
 
 
 def reference_file(steps: int) -> Path:
     return Path(__file__).with_name("references") / f"{SUITE}-{steps}.json"
 
 
-def reference_runs(steps: int) -> list[Run]:
+def reference_runs(steps: int) -> list[LearningRun]:
     return read_runs(reference_file(steps), steps) if steps in BUDGETS else []

@@ -20,7 +20,7 @@ from secretary_gym.studies.episodes import Episodes
 
 
 @dataclass(frozen=True)
-class Run:
+class LearningRun:
     """What became of one run."""
 
     learner: str
@@ -67,7 +67,7 @@ class Examination:
 examination_of = functools.cache(Examination)
 
 
-def run_once(learner: Learner, task: str, seed: int, steps: int) -> Run:
+def run_once(learner: Learner, task: str, seed: int, steps: int) -> LearningRun:
     exam, budget, began = examination_of(task), Budget(steps), time.perf_counter()
     make_env = EnvMaker(task, learner.track, budget, seed)
     failure: tuple[str, ...] = ()
@@ -78,7 +78,7 @@ def run_once(learner: Learner, task: str, seed: int, steps: int) -> Run:
         score, profit, failure = exam.score_of(0.0), 0.0, (_described(error), traceback.format_exc())
     curve = [(done, mean, exam.score_of(mean)) for done, mean in budget.curve()]
     seconds = time.perf_counter() - began
-    return Run(learner.name, learner.track, task, seed, score, profit, budget.used, seconds, curve, *failure)
+    return LearningRun(learner.name, learner.track, task, seed, score, profit, budget.used, seconds, curve, *failure)
 
 
 def _described(error: BaseException) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from secretary_gym.learning.run import Run
+from secretary_gym.learning.run import LearningRun
 
 _RESAMPLES = 10_000
 
@@ -42,10 +42,10 @@ class Standing:
     low: float | None
     """With `high`, its 95% interval, which needs two seeds."""
     high: float | None
-    runs: tuple[Run, ...]
+    runs: tuple[LearningRun, ...]
 
     @classmethod
-    def of(cls, name: str, runs: Sequence[Run], tasks: Sequence[str], is_reference: bool = False) -> "Standing":
+    def of(cls, name: str, runs: Sequence[LearningRun], tasks: Sequence[str], is_reference: bool = False) -> "Standing":
         seeds = list(dict.fromkeys(run.seed for run in runs))
         scores = np.full((len(seeds), len(tasks)), np.nan)
         for run in runs:
@@ -56,7 +56,7 @@ class Standing:
         return cls(name, runs[0].track, is_reference, scores, means, iqm, low, high, tuple(runs))
 
     @property
-    def failures(self) -> list[Run]:
+    def failures(self) -> list[LearningRun]:
         return [run for run in self.runs if run.error is not None]
 
     def curve(self, task: str) -> np.ndarray:
