@@ -251,7 +251,7 @@ def test_the_command_writes_every_format_and_keeps_text_inert(tmp_path, capsys, 
     Path("a_learner.py").write_text(
         "def learn(make_env, steps, seed):\n"
         "    print('noise')\n"
-        "    assert seed != 8, '<b>\\x1b'\n"
+        "    assert seed != 8, '<marquee>\\x1b'\n"
         "    return lambda observations: observations[:, 3] > 0.5\n"
     )
     flags = "--tasks Knapsack,Convex --seeds 2 --first-seed 7 --json --csv c.csv --report r.html"
@@ -264,7 +264,7 @@ def test_the_command_writes_every_format_and_keeps_text_inert(tmp_path, capsys, 
     assert float(rows[0]["score"]) == mine["runs"][0]["score"]
     assert {row["learner"] for row in rows if row["phase"] == "training"} == {each["learner"] for each in references}
     page = Path("r.html").read_text()
-    assert "<b>" not in page and "&lt;b&gt;" in page
+    assert "<marquee>" not in page and "&lt;marquee&gt;" in page
     assert page.count("data:image/svg+xml") == 2
     results = sg.benchmark_learning({"=1+1\x1b": greedy}, steps=10, seeds=1, tasks="Knapsack")
     results.to_csv("c.csv")
