@@ -24,6 +24,11 @@ Times = dict[str, list[float]]
 _ENVS = ("Classic", "Convex", "MultiCost", "MultiCostMatroid", "Cloud")
 _LOOPS = [f"{kind} {env}" for kind in ("single", "vector", "regret") for env in _ENVS]
 _LOOPS += [f"{policy} {env}" for policy in ("greedy", "resolve", "paper") for env in ("Convex", "MultiCostMatroid")]
+_FIRST_RUNS = (
+    "Convex --episodes 20 --policies paper,greedy,resolve,pretrained",
+    "MultiCostMatroid --episodes 20 --policies paper,greedy,resolve,pretrained",
+    "Hotel --episodes 5 --policies greedy,forecast,occupancy-price,pretrained",
+)
 
 
 @functools.cache
@@ -68,11 +73,12 @@ def _commands(other: Path) -> Times:
 
 
 def _compiling(other: Path) -> Times:
-    """A first run's time less a later one's."""
+    """A first run's time less a later one's, as the median of three turns. Both sides play the same policies."""
     times: Times = {}
-    for job in ("Convex", "MultiCostMatroid --episodes 20", "Hotel --episodes 5"):
+    for job in _FIRST_RUNS:
         arguments = "-m", "secretary_gym", "evaluate", *job.split()
-        times[f"`evaluate {job}`"] = [seconds_compiling(*arguments, checkout=at) for at in (ROOT, other)]
+        turns = [[seconds_compiling(*arguments, checkout=at) for at in (ROOT, other)] for _ in range(3)]
+        times[f"`evaluate {job}`"] = [statistics.median(own) for own in zip(*turns, strict=True)]
     return times
 
 

@@ -1,6 +1,7 @@
 """The first run, which compiles: saying so, and sharing the work with a second core."""
 
 import contextlib
+import gc
 import os
 import pickle
 import subprocess
@@ -12,6 +13,8 @@ from typing import Any
 from numba.core import event
 
 NOTICE = "Compiling the inner loops that this command needs. This happens once: later runs take them from a cache."
+_NEW_OBJECTS = 100_000
+"""Between two collections of garbage. At Python's default, collecting takes a tenth of a compilation."""
 
 
 class _FirstCompilation(event.Listener):
@@ -28,9 +31,18 @@ class _FirstCompilation(event.Listener):
         pass
 
 
-def announced() -> contextlib.AbstractContextManager[Any]:
-    """Inside this block, the first compilation is announced on standard error."""
-    return event.install_listener("numba:compile", _FirstCompilation(lambda: print(NOTICE, file=sys.stderr)))
+@contextlib.contextmanager
+def announced() -> Iterator[None]:
+    """Inside this block, the first compilation is announced on standard error. Garbage is then collected seldom."""
+    with contextlib.ExitStack() as stack:
+
+        def start() -> None:
+            print(NOTICE, file=sys.stderr)
+            stack.callback(gc.set_threshold, *gc.get_threshold())
+            gc.set_threshold(_NEW_OBJECTS)
+
+        stack.enter_context(event.install_listener("numba:compile", _FirstCompilation(start)))
+        yield
 
 
 @contextlib.contextmanager
@@ -45,7 +57,8 @@ def alongside(rehearse: Callable[[], object]) -> Iterator[None]:
             with contextlib.suppress(OSError), tempfile.TemporaryFile() as work:
                 pickle.dump(rehearse, work)
                 work.seek(0)
-                program = f"import pickle, sys; sys.path[:] = {sys.path!r}; pickle.load(sys.stdin.buffer)()"
+                program = f"import gc, pickle, sys; gc.set_threshold({_NEW_OBJECTS}); sys.path[:] = {sys.path!r}; "
+                program += "pickle.load(sys.stdin.buffer)()"
                 quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
                 helper = stack.enter_context(subprocess.Popen([sys.executable, "-c", program], stdin=work, **quiet))
                 stack.callback(helper.kill)

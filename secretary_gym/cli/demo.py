@@ -1,5 +1,6 @@
 """`secretary-gym demo`"""
 
+import functools
 import itertools
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ from typer import Option
 
 from secretary_gym.cli import options as o
 
+_RIVALS = ["resolve", "greedy", "paper"]
 # For a short run. The prices do the planning, so a small network with a short view is enough.
 _SETTINGS = {
     "observation": "prices",
@@ -32,9 +34,11 @@ def command(
     as_json: o.Json = False,
 ) -> None:
     """Train an agent on Convex, and compare it with the paper's algorithm, heuristics and the optimum."""
-    from secretary_gym.cli import output
+    from secretary_gym.cli import compiling, output
     from secretary_gym.evaluation import evaluate
     from secretary_gym.studies.evaluate.evaluate import episode_seeds
+    from secretary_gym.studies.evaluate.rehearsal import rehearse
+    from secretary_gym.studies.task import as_task
     from secretary_gym.train import train
 
     folders = (Path("runs", f"demo-{k}" if k > 1 else "demo") for k in itertools.count(1))
@@ -42,10 +46,11 @@ def command(
     report = report or out / "report.html"
     output.check_writable(report)
     episode_seeds(seed, episodes)
-    with output.working(as_json):
-        output.note(f"Training PPO on Convex for {steps:,} steps into {out}. The first run also compiles the kernels.")
+    rehearsal = functools.partial(rehearse, as_task("Convex", {}), _RIVALS)
+    with output.working(as_json), compiling.alongside(rehearsal):
+        output.note(f"Training PPO on Convex for {steps:,} steps into {out}.")
         agent = train("Convex", out, steps, seed, settings=_SETTINGS, progress=True)
-        policies = {"agent": agent} | {name: name for name in ("resolve", "greedy", "paper")}
+        policies = {"agent": agent} | {name: name for name in _RIVALS}
         results = evaluate("Convex", policies, episodes, seed, progress=True)
     output.show(as_json, results.to_dict(), results)
     results.to_html(report, f"secretary-gym demo --steps {steps} --episodes {episodes} --seed {seed}")

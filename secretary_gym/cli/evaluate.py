@@ -59,12 +59,12 @@ def command(
             episodes = 20 if task.workload.constant and not isinstance(task.workload, Log) else USUAL_EPISODES
         time_limit = USUAL_SECONDS if _is_default(context, "time_limit") else time_limit
         names = problems.policy_list(policies)
-        if task.timed and _is_default(context, "policies"):
-            names, unfit = default_policies(task, names)
+        choosing = task.timed and _is_default(context, "policies")
+        running = {"time_limit": time_limit, "gap": gap, "jobs": jobs, "ray": ray, "progress": True}
+        with compiling.alongside(functools.partial(rehearse, task, names, choosing)):
+            names, unfit = default_policies(task, names) if choosing else (names, [])
             if unfit:
                 output.note(f"These default policies do not fit the problem, and are left out: {', '.join(unfit)}.")
-        running = {"time_limit": time_limit, "gap": gap, "jobs": jobs, "ray": ray, "progress": True}
-        with compiling.alongside(functools.partial(rehearse, task, names)):
             results = evaluate(task, names, episodes, seed, **running)  # type: ignore[arg-type]
     output.show(as_json, results.to_dict(), results)
     if table:

@@ -3,6 +3,7 @@
 In a kernel, copy an array with a loop. numba takes seconds to compile the error message of `a[i:] = b`.
 """
 
+import collections
 import functools
 import inspect
 from collections.abc import Callable, Sequence
@@ -11,7 +12,9 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic, overload, register_jitable
+from numba.core.compiler import Flags
+from numba.core.typing import templates
+from numba.extending import intrinsic
 
 from secretary_gym.common.cache import cache_for
 
@@ -39,17 +42,22 @@ def allocating(function: F) -> F:
 
 def inline(function: F) -> F:
     """Compile a small function into the kernels that call it. From Python it runs uncompiled."""
-    return register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)
+    return _linked(function, forceinline=True)
 
 
 def subroutine(function: F) -> F:
     """Like `inline`, for a function that is too large or too rare to copy into its callers."""
-    return register_jitable(_nrt=False, forceinline=False, **_OPTIONS)(function)
+    return _linked(function)
+
+
+def allocating_subroutine(function: F) -> F:
+    """A `subroutine` that may create arrays, for `allocating` kernels."""
+    return _linked(function, _nrt=True)
 
 
 def vectorised(function: F) -> F:
     """Like `inline`, and the compiler may reorder sums to use vector instructions."""
-    return register_jitable(_nrt=False, forceinline=True, fastmath={"reassoc", "nsz", "contract"}, **_OPTIONS)(function)
+    return _linked(function, forceinline=True, fastmath={"reassoc", "nsz", "contract"})
 
 
 def by_kind(
@@ -70,11 +78,10 @@ def by_kind(
         def dispatch(*arguments: Any) -> Any:
             return _chain(default, kind, tuple(versions()), compiled=False)(*arguments)
 
-        @overload(dispatch, jit_options={"_nrt": False, "forceinline": inlined, **_OPTIONS}, strict=False)
-        def resolve(*types: Any) -> Any:
+        def compiled() -> Callable[..., Any]:
             return _chain(default, kind, tuple(versions()), compiled=True)
 
-        return dispatch  # type: ignore[return-value]
+        return _linked(dispatch, compiled, forceinline=inlined)  # type: ignore[return-value]
 
     return decorate
 
@@ -144,3 +151,28 @@ def _cached(function: F, **options: bool) -> F:
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         compiled._cache = cache_for(function)
     return compiled
+
+
+def _linked(function: F, body: Callable[[], Callable[..., Any]] | None = None, **options: Any) -> F:
+    """Let kernels call a function, as numba's `register_jitable` does. `body` gives another to compile in its place."""
+    options = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False, "forceinline": False} | options
+    template = templates.make_overload_template(
+        function, lambda *_: body() if body else function, options, False, "never"
+    )
+    template._impl_cache = _SharedVersions()
+    templates.infer_global(function, numba.types.Function(templates.infer(template)))
+    return function
+
+
+class _SharedVersions(collections.UserDict[tuple[Any, ...], Any]):
+    """A function's compiled versions. numba keys them by all the caller's options, but only `fastmath` reaches them."""
+
+    def __getitem__(self, key: tuple[Any, ...]) -> Any:
+        return self.data[self._essential(key)]
+
+    def __setitem__(self, key: tuple[Any, ...], version: Any) -> None:
+        self.data[self._essential(key)] = version
+
+    @staticmethod
+    def _essential(key: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(repr(part.fastmath) if isinstance(part, Flags) else part for part in key)

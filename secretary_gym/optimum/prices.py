@@ -15,7 +15,7 @@ from secretary_gym.constraints.tables import FREE, KIND, try_take
 from secretary_gym.costs import curves
 from secretary_gym.optimum.incumbent import Incumbent
 from secretary_gym.optimum.subproblem import MAX_PRICE, FreeRequests, Subproblem
-from secretary_gym.relaxations.duals import cut, reach_along
+from secretary_gym.relaxations.duals import cut, rank_by, reach_along
 
 _BATCH = 2_000_000
 """Sizes read between two looks at the clock."""
@@ -127,22 +127,22 @@ def _descend(
     free, values, sizes, costs, load, _, total = problem
     low, width, centre, shape, best = box
     count, dims = sizes.shape
-    prices, slope, step = np.empty((3, dims))
-    shortfall, order = np.empty(count), np.arange(count)
+    prices, slope, step = np.empty(dims), np.empty(dims), np.empty(dims)
+    gains, order = np.empty(count), np.arange(count)
     for _ in range(steps):
         for d in range(dims):
             prices[d] = low[d] + width[d] * max(centre[d], 0.0)
         bound = _sell(costs, prices, load, total, slope)
         for i in range(count):
-            shortfall[i] = -values[i]
+            gains[i] = values[i]
             for d in range(dims):
-                shortfall[i] += prices[d] * sizes[i, d]
+                gains[i] -= prices[d] * sizes[i, d]
         if table[KIND] != FREE:
-            order = np.argsort(shortfall, kind="mergesort")
+            rank_by(gains, order)
         held = state.copy()
         for j in order:
-            if shortfall[j] < 0 and try_take(table, held, free[j]):
-                bound -= shortfall[j]
+            if gains[j] > 0 and try_take(table, held, free[j]):
+                bound += gains[j]
                 for d in range(dims):
                     slope[d] -= sizes[j, d]
         if bound < least:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secretary_gym.common.jit import allocating, as_int, inline, subroutine, vectorised
+from secretary_gym.common.jit import allocating, allocating_subroutine, as_int, inline, subroutine, vectorised
 from secretary_gym.constraints.tables import FREE, KIND, STATE, try_take
 from secretary_gym.costs.curves import CEILING, TERMS, cost_at, slope_at, supply
 from secretary_gym.relaxations.duals import MOST_CUTS, add_supply, cut, cut_outside, limit_prices, reach_along
@@ -53,7 +53,7 @@ def hindsight(
     return bound
 
 
-@allocating
+@allocating_subroutine
 def _clear(curves: np.ndarray, requests: np.ndarray, picker: _Picker, gains: np.ndarray) -> tuple[np.ndarray, float]:
     """Like `duals.clear`. With several costs, a set that was best earlier rules out most prices without a pass."""
     dims = len(curves)

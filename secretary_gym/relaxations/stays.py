@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secretary_gym.common.jit import allocating, as_int, inline, subroutine
+from secretary_gym.common.jit import allocating, allocating_subroutine, as_int, inline, subroutine
 from secretary_gym.common.watch import is_late
 from secretary_gym.constraints.tables import COUNT, FREE, KIND, STATE, try_take
 from secretary_gym.costs.curves import CEILING, add_exactly, cost_at, slope_at, supply
@@ -74,7 +74,7 @@ def hindsight(
     return bound
 
 
-@allocating
+@allocating_subroutine
 def _intervals(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The `first`, `stop` and `lengths` of `IntervalStays`."""
     n = len(starts)
@@ -140,7 +140,7 @@ def asking_work(table: np.ndarray) -> int:
     return 1 if table[KIND] == FREE else 20 + 5 * len(table) // table[COUNT]
 
 
-@allocating
+@allocating_subroutine
 def _precondition(stays: IntervalStays) -> tuple[np.ndarray, np.ndarray, _SupplyGrid]:
     """The load on offer by [dimension, interval], the inverse of each share's step, and the grid for the prices."""
     requests, first, stop, lengths, curves = stays
@@ -149,8 +149,9 @@ def _precondition(stays: IntervalStays) -> tuple[np.ndarray, np.ndarray, _Supply
     slopes, widths, inertia = np.empty((dims, _CELLS + 1)), np.empty(dims), np.zeros(n)
     for j in range(dims):
         # An interval's price moves in proportion to the value per unit of size that is on offer there.
-        sizes, worths, densest = requests[:, 1 + j], np.zeros(n), 0.0
+        sizes, worths, densest = np.empty(n), np.zeros(n), 0.0
         for i in range(n):
+            sizes[i] = requests[i, 1 + j]
             if sizes[i] > 0 and stop[i] > first[i]:
                 worths[i] = _BALANCE * requests[i, 0] / (dims * (stop[i] - first[i]))
                 densest = max(densest, requests[i, 0] / (sizes[i] * lengths[first[i]]))
@@ -168,7 +169,7 @@ def _precondition(stays: IntervalStays) -> tuple[np.ndarray, np.ndarray, _Supply
     return demand, inertia, _SupplyGrid(slopes, widths, np.zeros((dims, m), np.int64), price_steps)
 
 
-@allocating
+@allocating_subroutine
 def _settle(stays: IntervalStays, prices: np.ndarray, loads: np.ndarray, gains: np.ndarray) -> float:
     """Fill in the gains, and cut the `loads` on offer to those supplied. Returns a bound on the suppliers' profit."""
     requests, first, stop, lengths, curves = stays
@@ -196,7 +197,7 @@ def _supplier(curve: np.ndarray, price: float, length: float, demand: float) -> 
     return load, price * load - length * cost_at(curve, load) + missed
 
 
-@allocating
+@allocating_subroutine
 def _held(stays: IntervalStays, amounts: np.ndarray) -> np.ndarray:
     """The total amount that is held in each interval."""
     sums, errors = np.zeros((2, len(stays.lengths) + 1))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from secretary_gym.common.draws import next_uniform
-from secretary_gym.common.jit import allocating, subroutine
+from secretary_gym.common.jit import allocating, allocating_subroutine, subroutine
 from secretary_gym.costs import Cost, curves_of
 from secretary_gym.costs.curves import CEILING, LINEAR, SQUARE, TERMS, soft_rise
 from secretary_gym.demand.log_outlook import Coming, LogOutlook, settled
@@ -125,7 +125,7 @@ def _opportunity_cost(
     return max(total / count, 0.0)
 
 
-@allocating
+@allocating_subroutine
 def _contenders(coming: Coming, moments: np.ndarray, widths: np.ndarray, now: float) -> _Contenders:
     count, n = 0, len(coming.rates)
     rows, keys, firsts, stops = np.empty(n, np.int64), np.empty(n), np.empty(n, np.uint32), np.empty(n, np.uint32)

@@ -12,7 +12,7 @@ import numpy as np
 
 from secretary_gym.common.checks import whole
 from secretary_gym.common.draws import next_uniform
-from secretary_gym.common.jit import allocating, as_int, inline, subroutine
+from secretary_gym.common.jit import allocating, allocating_subroutine, as_int, inline, subroutine
 from secretary_gym.costs import Cost, curves_of
 from secretary_gym.costs.curves import CEILING
 from secretary_gym.demand.level import demand_level, expected_by
@@ -168,7 +168,7 @@ def opportunity_cost(
     return total / count
 
 
-@allocating
+@allocating_subroutine
 def moments_around(margin: float, cell: float, now: float, start: float, end: float) -> tuple[np.ndarray, np.ndarray]:
     """The moments at which a future is judged, and the length of time for which each stands."""
     margin = math.ceil(margin / cell) * cell if cell else margin

@@ -34,7 +34,6 @@ class _Sampled(NamedTuple):
     """Without their linear parts."""
     sample: np.ndarray
     """The latest arrivals, each as its value less the linear costs, and then its sizes."""
-    to_come: np.ndarray
     stream: np.ndarray
     scenarios: int
     foresight: float
@@ -60,12 +59,13 @@ class Resolving(Valuation):
         stream = rng.integers(2**64, size=1, dtype=np.uint64)
         scenarios = -(-scenarios // 8) if isinstance(setting.constraint, Oracle) else scenarios
         forecasting = (constants[name] for name in ("foresight", "own_weight", "midpoint"))
-        self._forecast = _Sampled(curves, sample, np.ones(n, np.bool_), stream, scenarios, *forecasting)
+        self._forecast = _Sampled(curves, sample, stream, scenarios, *forecasting)
+        self._to_come = np.ones(n, np.bool_)
         self._constants, self._overrun, self._seen = constants, mean_overrun(setting), 0
         self.places, self._constrained = empty_set(setting.constraint, n), setting.constraint is not None
 
     def see(self, request: Request) -> None:
-        sample, to_come = self._forecast.sample, self._forecast.to_come
+        sample, to_come = self._forecast.sample, self._to_come
         slot = self._seen % len(sample)
         self._value = request.value - self._rates.dot(request.sizes) if self._has_rates else request.value
         sample[slot, 0], sample[slot, 1:] = self._value, request.sizes
@@ -74,7 +74,7 @@ class Resolving(Valuation):
         self._seen += 1
 
     def opportunity_cost(self, request: Request, ledger: LedgerView) -> float:
-        constants, left = self._constants, max(len(self._forecast.to_come) - self._seen, self._overrun)
+        constants, left = self._constants, max(len(self._to_come) - self._seen, self._overrun)
         size_price, highest_cost, place, surplus = self._shadow_prices(request, ledger, left)
         care = 1 + constants["caution"] / self._seen
         marginal = self._value - request.marginal_profit
@@ -90,20 +90,20 @@ class Resolving(Valuation):
             return 0.0, 0.0, 0.0, 0.0
         contest = _NO_CONTEST
         if self._constrained:  # A kernel of its own, which other problems need not compile.
-            contest = self.places.run(_contest, self._forecast, self._seen, request.index, left)
+            future = self._to_come.nonzero()[0]
+            contest = self.places.run(_contest, self._forecast, future, self._seen, request.index, left)
         return _clearing_prices(self._forecast, ledger.load, self._seen, left, contest)
 
 
 @allocating
 def _contest(
-    table: np.ndarray, state: np.ndarray, forecast: _Sampled, arrived: int, request: int, left: int
+    table: np.ndarray, state: np.ndarray, forecast: _Sampled, future: np.ndarray, arrived: int, request: int, left: int
 ) -> np.ndarray:
     """By rank in the sample: how many such requests will be taken, and the chance that one would be pushed out."""
     count = min(arrived, len(forecast.sample))
     contest, taken, ranking = np.zeros((2, count)), np.zeros(count), np.arange(count)
     # Large instances average out by themselves.
     rounds = min(forecast.scenarios, 1 + 100 * forecast.scenarios // left)
-    future = np.flatnonzero(forecast.to_come)
     _play_out(table, state, state.copy(), request, future, rounds, forecast.stream, (taken, contest[_PUSHED_OUT]))
     rank_by(taken, ranking)  # It falls with rank, but for noise.
     for k in range(count):

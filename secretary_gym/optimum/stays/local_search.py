@@ -62,8 +62,11 @@ def ruin_and_recreate(
     near, rivals, flipped = np.empty(n + 1, np.int64), np.empty(n, np.int64), np.empty(2 * n + 1, np.int64)
     chosen, behind = np.zeros(n, np.bool_), 0.0
     packing = _Packing(chosen, loads, errors)
-    if not _flip_each(stays, packing, np.flatnonzero(best), watch):
-        return
+    for i in range(n):
+        if best[i]:
+            _flip(stays, packing, i)
+            if is_late(watch, _work(stays, i)):
+                return
     _track(table, state, names, chosen)
     for i in order:
         best[i] = chosen[i] or _try_add(table, state, names, stays, packing, i) > 0
@@ -92,7 +95,7 @@ def ruin_and_recreate(
                 for i in range(n):
                     best[i] = chosen[i]
         else:
-            _flip_each(stays, packing, flipped[:flips][::-1], watch)
+            _undo(stays, packing, flipped[:flips], watch)
         if is_late(watch, n * asking):
             return
 
@@ -104,13 +107,12 @@ def _work(stays: IntervalStays, i: int) -> int:
 
 
 @inline
-def _flip_each(stays: IntervalStays, packing: _Packing, requests: np.ndarray, watch: np.ndarray) -> bool:
-    """Returns whether there was time for all."""
-    for i in requests:
-        _flip(stays, packing, i)
-        if is_late(watch, _work(stays, i)):
-            return False
-    return True
+def _undo(stays: IntervalStays, packing: _Packing, flipped: np.ndarray, watch: np.ndarray) -> None:
+    """Flip these requests back, from the last, for as long as there is time."""
+    for k in range(len(flipped) - 1, -1, -1):
+        _flip(stays, packing, flipped[k])
+        if is_late(watch, _work(stays, flipped[k])):
+            return
 
 
 @inline
