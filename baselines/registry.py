@@ -1,7 +1,5 @@
 """Policies by name, and from the other ways in which a user may give one."""
 
-import importlib
-import operator
 import os
 import re
 from collections.abc import Callable
@@ -24,6 +22,7 @@ from secretary_gym.baselines.literature.occupancy_price import OccupancyPrice
 from secretary_gym.baselines.optimal_online import OptimalOnline
 from secretary_gym.baselines.paper import Algorithm2, Algorithm4, Algorithm5, Algorithm9, Dynkin, Paper, PaperTuned
 from secretary_gym.common.checks import InputError, build, one_of
+from secretary_gym.common.importing import is_import_path, loading
 from secretary_gym.common.text import literal
 from secretary_gym.playing.play import as_policy
 from secretary_gym.playing.protocols import is_described, is_informed
@@ -65,8 +64,9 @@ def make(policy: Any, /, **parameters: Any) -> Policy:
         policy, parameters = _split_parameters(policy, parameters)
     if isinstance(policy, str) and policy in POLICIES:
         return build(POLICIES[policy].factory, f"the policy {policy}", parameters)
-    if isinstance(policy, str) and re.fullmatch(r"\w[\w.]*:[\w.]+", policy) and not os.path.exists(policy):
-        return _imported(policy, parameters)
+    if is_import_path(policy) and not os.path.exists(policy):
+        with loading("policy", policy) as found:
+            return make(found(**parameters) if callable(found) else found)
     if parameters:
         raise InputError(f"{policy!r} takes no parameters, such as {next(iter(parameters))!r}")
     if isinstance(policy, str | os.PathLike) and not os.path.exists(policy):
@@ -94,15 +94,6 @@ def _split_parameters(text: str, given: dict[str, Any]) -> tuple[str, dict[str, 
             raise InputError(f"the policy {text} is given {key} twice")
         parameters[key] = literal(value)
     return name, parameters
-
-
-def _imported(path: str, parameters: dict[str, Any]) -> Policy:
-    module, _, names = path.partition(":")
-    try:
-        found = operator.attrgetter(names)(importlib.import_module(module))
-        return make(found(**parameters) if callable(found) else found)
-    except Exception as error:
-        raise InputError(f"cannot load the policy {path}: {type(error).__name__}: {error}") from error
 
 
 @runtime_checkable

@@ -32,7 +32,8 @@ def command(
     from secretary_gym.learning.benchmark import benchmark_learning
 
     output.check_writable(report, csv)
-    with output.working(as_json):
+    kept = f"The finished runs are in {out}. To make the others, repeat this with --resume."
+    with output.working(as_json), output.if_interrupted(kept if out else "No run was kept: that needs --out."):
         results = benchmark_learning(
             problems.policy_list(learners),
             suite,

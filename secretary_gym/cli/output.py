@@ -53,6 +53,16 @@ def working(as_json: bool) -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def if_interrupted(advice: str) -> Iterator[None]:
+    """End the command with this advice after Ctrl-C."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        note(f"Interrupted. {advice}")
+        raise typer.Exit(130) from None
+
+
+@contextlib.contextmanager
 def _printing_aside() -> Iterator[None]:
     sys.stdout.flush()
     saved = os.dup(1)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from secretary_gym.cli import options as o
 from secretary_gym.cli.data_flags import DataFlags
@@ -60,14 +60,11 @@ def command(
         common = {"steps": steps, "algorithm": algorithm, "settings": tuning, "progress": True}
         common |= {"start": from_agent, "resume": resume, "overwrite": overwrite}
         listed = [int(s) for s in seeds.split(",")] if seeds else None
-        try:
+        with output.if_interrupted(f"To continue the run in {out}, repeat this with --resume and no --overwrite."):
             if listed:
                 agents = train_seeds(task, out, listed, jobs, ray, **common)
             else:
                 agents = [train(task, out, seed=seed, **common)]  # type: ignore[arg-type]
-        except KeyboardInterrupt:
-            output.note(f"Interrupted. To continue the run in {out}, repeat this with --resume and no --overwrite.")
-            raise Exit(130) from None
     runs, lines = [], []
     for agent in agents:
         record = read_run(agent.folder or out) or {}

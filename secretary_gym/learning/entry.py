@@ -1,9 +1,6 @@
 """A learner by its name, and the policy that it returns."""
 
-import importlib
 import inspect
-import operator
-import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -13,6 +10,7 @@ from secretary_gym.baselines.learned.agent import Agent
 from secretary_gym.baselines.learned.base import Model, Predictor, shape_of
 from secretary_gym.baselines.registry import kind_of, make
 from secretary_gym.common.checks import InputError, one_of
+from secretary_gym.common.importing import is_import_path, loading
 from secretary_gym.engine.layout import Layout
 from secretary_gym.learning.suite import TRACKS
 from secretary_gym.problem.policy import TOLD, Policy
@@ -48,25 +46,19 @@ def as_learners(learners: Any, track: str | None) -> list[Learner]:
 
 
 def _learner(name: str, given: Any, track: str | None) -> Learner:
-    if isinstance(given, str) and not re.fullmatch(r"\w[\w.]*:[\w.]+", given):
+    if is_import_path(given):
+        with loading("learner", given) as found:
+            given = found
+    elif isinstance(given, str):
         one_of("learner", given, [*BUILT_IN, "module:function"])
         if track == "plain" and BUILT_IN[given] == "open":
             raise InputError(f"{given} uses its own observation and reward, so it cannot enter the plain track")
         from secretary_gym.train.learners import LEARNERS
 
         return Learner(name, track or BUILT_IN[given], LEARNERS[given])
-    learn = _imported(given) if isinstance(given, str) else given
-    if not _takes(learn, 3):
+    if not _takes(given, 3):
         raise InputError(f"the learner {name} must be a function of (make_env, steps, seed)")
-    return Learner(name, track or "plain", learn)
-
-
-def _imported(path: str) -> Any:
-    module, _, names = path.partition(":")
-    try:
-        return operator.attrgetter(names)(importlib.import_module(module))
-    except Exception as error:
-        raise InputError(f"cannot load the learner {path}: {type(error).__name__}: {error}") from error
+    return Learner(name, track or "plain", given)
 
 
 def _takes(function: Any, count: int) -> bool:

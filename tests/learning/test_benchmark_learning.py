@@ -245,6 +245,15 @@ def test_stored_runs_resume(tmp_path):
     np.testing.assert_allclose(stored.scores, run(picky, seeds=2).scores)
 
 
+@pytest.mark.parametrize(("flags", "advice"), [(["--out=kept"], "finished runs are in kept"), ([], "No run was kept")])
+def test_ctrl_c_says_what_is_kept(tmp_path, capsys, monkeypatch, flags, advice):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    Path("halting.py").write_text("def learn(make_env, steps, seed):\n    raise KeyboardInterrupt\n")
+    assert main(["benchmark-learning", "halting:learn", "--tasks=Knapsack", *flags]) == 130
+    assert advice in capsys.readouterr().err
+
+
 def test_the_command_writes_every_format_and_keeps_text_inert(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
