@@ -56,7 +56,7 @@ def _loops(other: Path) -> Times:
             print(name, file=process.stdin, flush=True)
             return float(process.stdout.readline())
 
-        turns = {name: [[ask(process, name) for process in processes] for _ in range(6)] for name in _LOOPS}
+        turns = {name: [[ask(process, name) for process in processes] for _ in range(22)] for name in _LOOPS}
     return {name: [statistics.median(own) for own in zip(*turns[name][1:], strict=True)] for name in _LOOPS}
 
 

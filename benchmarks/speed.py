@@ -60,7 +60,7 @@ def environments() -> str:
             for key, extra in variants.items()
             if name not in STAYS or key in ("Default", "2 threads", "`state`")
         }
-        times = medians(works | cartpoles | {"single": peers.single(gym.make(env, **options))}, 3)
+        times = medians(works | cartpoles | {"single": peers.single(gym.make(env, **options))}, 9)
         ratios = [f"{times['rows'] / times[key]:.2f}" if key in times else "" for key in variants]
         rows.append([name, *ratios, f"{times['one'] / times['single']:.2f}"])
     for name, work in peers.optional_singles().items():

@@ -217,6 +217,9 @@ class Tracker:
 
     def add(self, request: int) -> bool:
         """Add a request if it fits, and say whether it did."""
+        if self._constraint is None and type(request) is int and 0 <= request < self._n and request not in self._held:
+            self._held.add(request)  # The usual case, without the cost of arrays.
+            return True
         return len(self.extend([request])) == 1
 
     def extend(self, requests: ArrayLike) -> np.ndarray:
