@@ -64,7 +64,7 @@ def command(
         with compiling.alongside(functools.partial(rehearse, task, names, choosing)):
             names, unfit = default_policies(task, names) if choosing else (names, [])
             if unfit:
-                output.note(f"These default policies do not fit the problem, and are left out: {', '.join(unfit)}.")
+                output.note(f"Not compared, since they are made for other kinds of problem: {', '.join(unfit)}.")
             results = evaluate(task, names, episodes, seed, **running)  # type: ignore[arg-type]
     output.show(as_json, results.to_dict(), results)
     if table:

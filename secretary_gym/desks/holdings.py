@@ -18,7 +18,10 @@ from secretary_gym.problem.stays import load_profile
 
 Id = str | int
 _HELD = -1
-BACKWARDS = "time runs backwards: give offers and outcomes in order of time, and a late one the time of the last"
+BACKWARDS = (
+    "time runs backwards: give offers and outcomes in order of time. "
+    "If this one reached you late, give it the time of the one before it"
+)
 
 
 class Event(NamedTuple):

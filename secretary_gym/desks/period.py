@@ -234,7 +234,7 @@ class LivePeriod:
         if request.time is not None and request.time < self._latest:
             raise InputError(
                 f"time runs backwards, by {self._latest - request.time:.10g} (hours, where there are dates): "
-                "offer requests in order of time, and give a late one the time of the last"
+                "offer requests in order of time. If this one reached you late, give it the time of the one before it"
             )
 
 

@@ -93,7 +93,11 @@ class Reservations(Desk):
         _, starts, ends = self._clock.stay(start, start, end, duration)
         sizes = self._terms.sizes_of(sizes, has_stay=True)
         if self._holdings.ledger.quote(sizes, starts, ends) == math.inf:
-            raise InputError(f"the stay from {start} does not fit beside those that are held")
+            stay = "the stay" if id is None else f"the stay {id!r}"
+            raise InputError(
+                f"{stay} from {start} does not fit beside those that are held. Hold no row that was cancelled or "
+                "turned down. If you really are overbooked, use an overflow cost in place of the capacity"
+            )
         self._hold(Hold(self._offered, sizes.tolist(), starts, ends, self._holdings.new_id(id)))
 
     def _hold(self, hold: Hold) -> None:
@@ -123,8 +127,8 @@ class Reservations(Desk):
         now, starts, ends = self._clock.stay(time, start, end, duration)
         if now < self._holdings.now:
             raise InputError(
-                f"time={time} is before the last booking's: offer bookings in order of time, "
-                "and give a late one the time of the last"
+                f"time={time} is before the last booking's: offer bookings in order of time. "
+                "If this one reached you late, give it the time of the booking before it"
             )
         sizes = self._terms.sizes_of(sizes, has_stay=True)
         entries = {"time": now, "start": starts, "end": ends} | self._clock.items(items | {"segment": segment})

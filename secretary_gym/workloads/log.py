@@ -99,7 +99,7 @@ class Log(Periods):
     @property
     def notes(self) -> tuple[str, ...]:
         train, test, every = (self._described(periods) for periods in self._parts.values())
-        once = "are played once, request by request, against one ledger that begins empty."
+        once = "are played once, request by request, starting with nothing booked."
         notes = [
             {
                 None: f"Each episode is a run of the training periods ({train}). The later ones ({test}) are held out.",
@@ -110,7 +110,7 @@ class Log(Periods):
         ]
         opens, latest = self.bounds[0], self._timeline.table.columns["times"].max()
         if self.part and (ahead := np.count_nonzero(opens > latest)):
-            remedy = f" --episodes {len(opens) - ahead} plays only those before." if ahead < len(opens) else ""
+            remedy = f" To leave them out, add --episodes {len(opens) - ahead}." if ahead < len(opens) else ""
             notes.append(
                 f"The last {ahead:,} of them begin after the last request, so they are only partly booked.{remedy}"
             )

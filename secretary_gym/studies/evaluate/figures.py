@@ -19,6 +19,7 @@ from secretary_gym.studies.statistics import MeanInterval, estimate, least_ratio
 from secretary_gym.studies.study import Study
 from secretary_gym.studies.task import Task
 from secretary_gym.studies.wording import assignments, money, signed
+from secretary_gym.workloads import Log
 
 PERIODS = 20
 
@@ -127,7 +128,8 @@ class EvaluationFigures(Study[Result]):
         self.best = max(rivals, key=lambda name: self.samples(name).sum())
         self.results = [self._result(name, kinds[name]) for name in policies]
         self._by_policy = {result.policy: result for result in self.results}
-        self.notes = [*task.workload.notes, *self._beside_greedy(), *self._caveats(), *self._lapsed_guarantees(task)]
+        played = task.workload.first(self.episodes) if isinstance(task.workload, Log) and timeline else task.workload
+        self.notes = [*played.notes, *self._beside_greedy(), *self._caveats(), *self._lapsed_guarantees(task)]
 
     def profits(self, policy: str) -> np.ndarray:
         return self.outcomes.profits[:, self._names.index(one_of("policy", policy, self._names))]
@@ -204,8 +206,16 @@ class EvaluationFigures(Study[Result]):
             )
         elif self.timeline:
             yield f"A gain is what a period earns beyond the {money(self._greedy.mean())} of first come, first served."
+            yield from self._verdict()
         elif (gain := (self.profits(self.best) - greedy).mean()) > 0:
             yield f"{self.best} earns {gain:,.6g} more in the mean period than greedy (first come, first served)."
+
+    def _verdict(self) -> Iterator[str]:
+        lows = {each.policy: each.gain_low for each in self.results if each.gain_low is not None and each.gain}
+        if clear := [policy for policy, low in lows.items() if low > 0]:
+            yield f"These policies gain, going by their intervals: {', '.join(clear)}."
+        elif lows:
+            yield "No policy clearly gains: each gain's interval reaches down to 0 or below."
 
     def _caveats(self) -> Iterator[str]:
         periods = len(self.periods)
@@ -217,6 +227,8 @@ class EvaluationFigures(Study[Result]):
                 yield f"{periods} periods are too few to trust the intervals."
         elif 1 < self.episodes < 20:
             yield f"{self.episodes} {self.unit}s are too few to trust the intervals."
+        elif periods and any((result.ci_low, result.ci_high) == (0, 1) for result in self.results):
+            yield "An interval from 0 to 1 means that the ratio drifts, as over a season. Test a longer stretch."
         if self.zero_optimum:
             yield f"The ratio leaves out {self.zero_optimum:,} {self.unit}(s) whose optimum is 0."
         if self.unproven and self.timeline:

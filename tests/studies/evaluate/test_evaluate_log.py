@@ -80,6 +80,44 @@ def test_episodes_are_the_first_periods():
     assert "played once" in more.notes[-1]
 
 
+def daily(values, after=0):
+    """Each day has two requests for one place. The last few days were booked on the day before them."""
+    starts = 24.0 * np.arange(len(values)).repeat(2) + 1
+    times = np.minimum(starts, starts[-1] - 24 * after)
+    requests = sg.Requests(np.ravel(values), np.ones((len(starts), 1)), times=times, starts=starts, ends=starts + 1)
+    return sg.workloads.Log(requests, 24, "capacity:1", holdout=0.5)
+
+
+class Choosy:
+    def reset(self, setting, rng):
+        pass
+
+    def decide(self, request):
+        return request.value > 5
+
+
+def test_the_notes_describe_the_periods_that_are_played():
+    log = daily([[1.0, 9.0]] * 12, after=2)
+    assert "To leave them out, add --episodes 4." in str(sg.evaluate(log, "greedy"))
+    shorter = str(sg.evaluate(log, "greedy", 4))
+    assert "partly booked" not in shorter and "held-out periods (4 from" in shorter
+
+
+@pytest.mark.parametrize(
+    ("day", "verdict"), [([1.0, 9.0], "going by their intervals: Choosy."), ([2.0, 3.0], "No policy clearly")]
+)
+def test_a_note_says_whether_a_gain_is_clear(day, verdict):
+    assert verdict in str(sg.evaluate(daily([day] * 12), ["greedy", Choosy()]))
+    assert "clearly gains" not in str(sg.evaluate(daily([day] * 12), "greedy"))
+
+
+def test_an_interval_that_says_nothing_is_explained():
+    drifting = sg.evaluate(daily([[1.0, 1.0]] * 35 + [[2.0, 6.0]] * 5), "greedy")
+    assert (drifting["greedy"].ci_low, drifting["greedy"].ci_high) == (0, 1)
+    assert "ratio drifts" in str(drifting)
+    assert "ratio drifts" not in str(sg.evaluate(daily([[1.0, 2.0]] * 40), "greedy"))
+
+
 def test_the_one_optimum_gets_more_effort_unless_another_is_asked_for(monkeypatch):
     efforts = []
     monkeypatch.setattr(optima, "solve", lambda instance, *effort: efforts.append(effort) or sg.solve(instance, 1, 1))
