@@ -96,7 +96,8 @@ class Reservations(Desk):
             stay = "the stay" if id is None else f"the stay {id!r}"
             raise InputError(
                 f"{stay} from {start} does not fit beside those that are held. Hold no row that was cancelled or "
-                "turned down. If you really are overbooked, use an overflow cost in place of the capacity"
+                "turned down. If you really are overbooked, give a cost such as overflow:LIMIT,PRICE in place of "
+                "capacity:LIMIT"
             )
         self._hold(Hold(self._offered, sizes.tolist(), starts, ends, self._holdings.new_id(id)))
 

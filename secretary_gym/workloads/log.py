@@ -104,16 +104,17 @@ class Log(Periods):
             {
                 None: f"Each episode is a run of the training periods ({train}). The later ones ({test}) are held out.",
                 "train": f"The training periods ({train}) {once} The later ones ({test}) are held out.",
-                "test": f"The held-out periods ({test}) {once} A policy learns only from the requests so far.",
+                "test": f"The held-out periods ({test}) {once} A policy sees every earlier request, and no later one.",
                 "all": f"All the periods ({every}) {once} None is held out from training.",
             }[self.part]
         ]
         opens, latest = self.bounds[0], self._timeline.table.columns["times"].max()
         if self.part and (ahead := np.count_nonzero(opens > latest)):
-            remedy = f" To leave them out, add --episodes {len(opens) - ahead}." if ahead < len(opens) else ""
+            begun = len(opens) - ahead
+            remedy = f" To leave them out, add --episodes {begun}, or episodes={begun} in Python." if begun else ""
             notes.append(
                 f"The last {ahead:,} of them begin after the last request, so they are only partly booked.{remedy}"
             )
         if self.empty:
-            notes.append(f"{self.empty:,} empty period{' is' if self.empty == 1 else 's are'} not counted.")
+            notes.append(f"The log has {self.empty:,} period(s) without requests. No count or mean includes them.")
         return (*notes, cost_note(self.costs)) if self._chosen else tuple(notes)

@@ -32,7 +32,7 @@ def test_periods_that_are_still_to_come_are_named_with_the_way_to_leave_them_out
     table = sg.Instance([4] * 5, [1] * 5, "capacity:1", times=[0, 9, 20, 21, 22], starts=starts, ends=np.add(starts, 1))
     log = Log(table, 10, "capacity:1", holdout=0.6)
     assert "The last 2 of them begin after the last request" in str(sg.evaluate(log, "greedy"))
-    assert "add --episodes 1." in log.held_out().notes[-1]
+    assert "add --episodes 1," in log.held_out().notes[-1]
     assert "partly booked" not in str(log.held_out().first(1).notes)
 
 

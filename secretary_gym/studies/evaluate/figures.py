@@ -303,7 +303,7 @@ def _episode_cells(r: Result) -> list[tuple[str, str]]:
 def _timeline_cells(r: Result) -> list[tuple[str, str]]:
     gain, low, high = (money(amount, "+") if amount else "0" for amount in (r.gain, r.gain_low, r.gain_high))
     return [
-        ("gain a period", gain),
+        ("gain per period", gain),
         ("95% interval", "-" if r.gain_low == r.gain_high else f"{low} to {high}"),
         ("profit", money(r.mean_profit)),
         ("ratio", figure(r.ratio)),

@@ -38,7 +38,7 @@ _TIMELINE_TERMS = {
 def page(evaluation: EvaluationFigures, command: str | None) -> Page:
     """`command` is shown as the way to reproduce the evaluation."""
     labels, ratios = labels_of(evaluation.results), [r.ratio or 0 for r in evaluation.results]
-    main, terms = ("gain a period", _TIMELINE_TERMS) if evaluation.timeline else ("ratio", _TERMS)
+    main, terms = ("gain per period", _TIMELINE_TERMS) if evaluation.timeline else ("ratio", _TERMS)
     return Page(
         title=evaluation.title,
         heading=evaluation.environment,

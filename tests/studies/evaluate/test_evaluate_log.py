@@ -68,7 +68,7 @@ def test_gains_are_over_the_true_greedy_whether_or_not_it_is_named():
     gain = both["random"].mean_profit - both["greedy"].mean_profit
     assert [result["gain"] for result in alone.to_dict()["results"]] == [pytest.approx(gain)]
     assert alone.to_dict()["greedy_profit"] == pytest.approx(both["greedy"].mean_profit)
-    assert both.table()[0][2:4] == ["gain a period", "95% interval"]
+    assert both.table()[0][2:4] == ["gain per period", "95% interval"]
     assert sg.evaluate("Convex", "greedy", 2)["greedy"].gain is None
 
 
@@ -98,7 +98,7 @@ class Choosy:
 
 def test_the_notes_describe_the_periods_that_are_played():
     log = daily([[1.0, 9.0]] * 12, after=2)
-    assert "To leave them out, add --episodes 4." in str(sg.evaluate(log, "greedy"))
+    assert "To leave them out, add --episodes 4," in str(sg.evaluate(log, "greedy"))
     shorter = str(sg.evaluate(log, "greedy", 4))
     assert "partly booked" not in shorter and "held-out periods (4 from" in shorter
 
