@@ -54,7 +54,7 @@ def alongside(rehearse: Callable[[], object]) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
 
         def start() -> None:
-            with contextlib.suppress(OSError), tempfile.TemporaryFile() as work:
+            with contextlib.suppress(Exception), tempfile.TemporaryFile() as work:  # Pickling can raise anything.
                 pickle.dump(rehearse, work)
                 work.seek(0)
                 program = f"import gc, pickle, sys; gc.set_threshold({_NEW_OBJECTS}); sys.path[:] = {sys.path!r}; "

@@ -46,8 +46,7 @@ def command(
     report = report or out / "report.html"
     output.check_writable(report)
     episode_seeds(seed, episodes)
-    rehearsal = functools.partial(rehearse, as_task("Convex", {}), _RIVALS)
-    with output.working(as_json), compiling.alongside(rehearsal):
+    with output.working(as_json), compiling.alongside(functools.partial(rehearse, as_task("Convex", {}), _RIVALS)):
         output.note(f"Training PPO on Convex for {steps:,} steps into {out}.")
         agent = train("Convex", out, steps, seed, settings=_SETTINGS, progress=True)
         policies = {"agent": agent} | {name: name for name in _RIVALS}

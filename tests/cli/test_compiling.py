@@ -37,6 +37,11 @@ def test_a_second_process_starts_only_with_a_compilation_and_ends_with_the_block
         os.kill(int(Path.readlink(mark).name), 0)
 
 
+def test_work_that_cannot_be_sent_to_a_second_process_does_no_harm():
+    with compiling.alongside(lambda: None):
+        assert numba.njit(lambda: 1)() == 1
+
+
 def test_a_rehearsal_plays_only_built_in_policies():
     rehearse(as_task("Convex", {"n": 5}), ["greedy", "nowhere:Policy"])
     with pytest.raises(ValueError, match="paper"):
