@@ -41,7 +41,7 @@ def against_peers() -> str:
         "Convex, state observation": convex(observation="state"),
         "Convex, raw observation": convex(observation="raw"),
     }
-    times = medians(contenders | ours, 9)
+    times = medians(contenders | ours, 31)
     millions = {name: 1e-6 / seconds for name, seconds in times.items()}
     rows = [[name, f"{millions[name]:.3g}", f"{times[CARTPOLE] / times[name]:.2f}"] for name in times]
     return markdown([["Environment", "Million steps/s", "× CartPole"], *rows])
