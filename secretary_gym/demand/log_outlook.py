@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from secretary_gym.common.bisection import count_below
 from secretary_gym.common.jit import allocating, inline
 from secretary_gym.demand.comparable import Comparable, choose, notice_edges, rules_for, tally
 from secretary_gym.demand.outcomes import OutcomeModel
@@ -180,8 +181,10 @@ def _gather(
     index: _Index, shifts: np.ndarray, shares: np.ndarray, demand: np.ndarray, stretch: _Stretch, size: int
 ) -> tuple[Coming, float, float]:
     """At most about `size` requests to come. Also the evidence of those that had come, and their mean log density."""
-    lows = np.searchsorted(index.starts, stretch.begin - shifts)
-    counts = np.searchsorted(index.starts, stretch.until - shifts) - lows
+    lows, counts = np.empty(len(shifts), np.int64), np.empty(len(shifts), np.int64)
+    for k in range(len(shifts)):
+        lows[k] = count_below(index.starts, stretch.begin - shifts[k])
+        counts[k] = count_below(index.starts, stretch.until - shifts[k]) - lows[k]
     stride, room = max(counts.sum() / size, 1.0), size + len(shifts)
     rows, moved, weights = np.empty(room, np.int64), np.empty(room), np.empty(room)
     n, came, total, position = 0, 1e-100, 0.0, 0.0
@@ -227,7 +230,7 @@ def _booked(
     """
     values, sizes, times, starts, ends = latest
     came, total = 1e-100, 0.0
-    low, high = np.searchsorted(index.starts, stretch.begin), np.searchsorted(index.starts, stretch.until)
+    low, high = count_below(index.starts, stretch.begin), count_below(index.starts, stretch.until)
     stride = 1 + max(int(high - low), 0) // _SAMPLED
     for i in range(low, high, stride):
         evidence = stride * index.weights[i] * _fading(index.times[i], stretch)

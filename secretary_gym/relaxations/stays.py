@@ -24,6 +24,13 @@ _HALVINGS = 20
 _BALANCE = 4.0
 """The prices' steps are this much longer, and the shares' steps this much shorter, than the densities suggest."""
 
+Matroid = np.ndarray | None
+"""A constraint's table, or `None` without one. A kernel that is given `None` compiles no matroid's code."""
+
+
+def matroid_of(table: np.ndarray) -> Matroid:
+    return None if table[KIND] == FREE else table
+
 
 class IntervalStays(NamedTuple):
     """Stays over the intervals between their moments, and the costs."""
@@ -52,7 +59,7 @@ def hindsight(
     requests: np.ndarray,
     starts: np.ndarray,
     ends: np.ndarray,
-    table: np.ndarray,
+    table: Matroid,
     names: np.ndarray,
     gains: np.ndarray,
 ) -> float:
@@ -63,13 +70,13 @@ def hindsight(
         requests: shape (n, 1 + dims), each a value and then its sizes.
         starts: shape (n,).
         ends: shape (n,), none before its start.
-        table: a matroid, which knows request i as `as_int(names[i])`.
+        table: the constraint, which knows request i as `as_int(names[i])`.
         names: shape (n,).
         gains: shape (n,), to be filled in. Under a constraint the price includes that of the request's place.
     """
     first, stop, lengths = _intervals(starts, ends)
     bound = clear(IntervalStays(requests, first, stop, lengths, curves), table, names, ITERATIONS, gains, None)[1]
-    if table[KIND] != FREE:
+    if table is not None:
         charge_places(table, names, gains)
     return bound
 
@@ -93,7 +100,7 @@ def _intervals(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.nda
 @allocating
 def clear(
     stays: IntervalStays,
-    table: np.ndarray,
+    table: Matroid,
     names: np.ndarray,
     iterations: int,
     gains: np.ndarray,
@@ -108,10 +115,10 @@ def clear(
     loads, inertia, grid = _precondition(stays)
     prices, mean_prices = np.zeros((2, dims, m))
     shares, ahead, taken, sums = np.zeros(n), np.empty(n), np.empty(n), np.empty(m + 1)
-    ranking, state = np.arange(n), np.empty(table[STATE], np.int32)
+    ranking, state = np.arange(n), np.empty(0 if table is None else table[STATE], np.int32)
     for iteration in range(iterations):
         _net_gains(stays, prices, sums, gains)
-        if table[KIND] == FREE:
+        if table is None:
             _move_shares(gains, inertia, shares, ahead)
         else:
             _best_set(table, state, names, gains, ranking, taken)
@@ -127,17 +134,18 @@ def clear(
             break
 
     bound = _settle(stays, mean_prices, loads, gains)
-    _best_set(table, state, names, gains, ranking, taken)
+    if table is not None:
+        _best_set(table, state, names, gains, ranking, taken)
     for i in range(n):
-        if taken[i]:
+        if gains[i] > 0 and (table is None or taken[i]):
             bound += gains[i]
     return loads, bound
 
 
 @inline
-def asking_work(table: np.ndarray) -> int:
+def asking_work(table: Matroid) -> int:
     """Roughly that of ranking one request and asking the constraint about it, as a watch counts work."""
-    return 1 if table[KIND] == FREE else 20 + 5 * len(table) // table[COUNT]
+    return 1 if table is None else 20 + 5 * len(table) // table[COUNT]
 
 
 @allocating_subroutine
@@ -280,8 +288,7 @@ def _best_set(
     table: np.ndarray, state: np.ndarray, names: np.ndarray, gains: np.ndarray, ranking: np.ndarray, taken: np.ndarray
 ) -> None:
     """Mark with 1 the independent set that gains most."""
-    if table[KIND] != FREE:
-        rank_by(gains, ranking)
+    rank_by(gains, ranking)
     state[:] = 0
     for i in ranking:
         taken[i] = gains[i] > 0 and try_take(table, state, as_int(names[i]))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from secretary_gym.common.bisection import count_up_to
 from secretary_gym.common.checks import whole
 from secretary_gym.common.draws import next_uniform
 from secretary_gym.common.jit import allocating, allocating_subroutine, as_int, inline, subroutine
@@ -144,7 +145,7 @@ def opportunity_cost(
         for m in range(own_first, own_stop):
             with_it[j, m] += sizes[j]
 
-    low, high = np.searchsorted(pool.times, now, side="right"), np.searchsorted(pool.times, moments[-1], side="right")
+    low, high = count_up_to(pool.times, now), count_up_to(pool.times, moments[-1])
     is_crowded = level * len(pool.times) / pool.periods > _CROWD
     copies = max(np.ceil(level * (high - low) / pool.periods / _MOST_DRAWN), 1.0) if is_crowded else 1.0
     room = 16 + int(3 * (level + 2 * deviation) * (high - low) / pool.periods / copies)

@@ -11,14 +11,14 @@ import secretary_gym as sg
 from secretary_gym import constraints
 from secretary_gym.constraints import table_of
 from secretary_gym.costs import curves_of
-from secretary_gym.relaxations.stays import hindsight
+from secretary_gym.relaxations.stays import hindsight, matroid_of
 
 
 def priced(instance, order=None):
     order = np.arange(instance.n) if order is None else order
     requests, gains = np.column_stack([instance.values, instance.sizes])[order], np.empty(instance.n)
     stays, table = (instance.starts[order], instance.ends[order]), table_of(instance.constraint, instance.n)
-    return hindsight(curves_of(instance.costs), requests, *stays, table, order, gains), gains
+    return hindsight(curves_of(instance.costs), requests, *stays, matroid_of(table), order, gains), gains
 
 
 def relaxation(instance, pieces=64):

@@ -74,7 +74,7 @@ class Regret(Reward):
             requests, ends = requests.copy(), np.maximum(columns.left[row, :n], starts)
             requests[:, 0] = columns.paid[row, :n]
         requests = self.priced_requests(requests, curves, ends - starts)
-        matroid = self.state.independence.tables[row], arrivals.order[row]
+        matroid = stays.matroid_of(self.state.independence.tables[row]), arrivals.order[row]
         bound = stays.hindsight(curves, requests, starts, ends, *matroid, self.surpluses[row, :n])
         self.accounts[row] = bound, _scale(bound, requests[:, 0].sum(), n), 0.0
 

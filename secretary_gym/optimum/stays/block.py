@@ -12,7 +12,7 @@ from secretary_gym.optimum.incumbent import Incumbent
 from secretary_gym.optimum.stays.local_search import Annealing, ruin_and_recreate
 from secretary_gym.problem.instance import Instance
 from secretary_gym.problem.stays import load_profile, moments_of
-from secretary_gym.relaxations.stays import IntervalStays, clear
+from secretary_gym.relaxations.stays import IntervalStays, clear, matroid_of
 
 _SMALLEST = 30
 """Smaller blocks are joined to the next, because each run of HiGHS has a fixed cost."""
@@ -74,7 +74,7 @@ class Block:
         table = table_of(None if isinstance(instance.constraint, Oracle) else instance.constraint, instance.n)
         iterations = max(min(iterations, _MOST_WORK // self.stays.requests.size), 4)
         with watching(seconds) as watch:
-            self.supply, bound = clear(self.stays, table, self.names, iterations, self.gains, watch)
+            self.supply, bound = clear(self.stays, matroid_of(table), self.names, iterations, self.gains, watch)
         rounding = 1e-13 * self.values.sum()
         self.bound = min(self.bound, bound + rounding)
 
@@ -89,7 +89,8 @@ class Block:
         tracker = Tracker(instance.constraint, instance.n)
         try:
             with watching(seconds) as watch:
-                tracker.run(ruin_and_recreate, self.names, self.stays, annealing, chosen, watch)
+                search = self.names, self.stays, annealing, chosen, watch
+                tracker.run(lambda table, state: ruin_and_recreate(matroid_of(table), state, *search))
         finally:
             self.offer(chosen)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from secretary_gym.common.jit import allocating, inline, subroutine
 from secretary_gym.common.watch import is_late
-from secretary_gym.constraints.tables import FREE, KIND, try_take
+from secretary_gym.constraints.tables import try_take
 from secretary_gym.costs.curves import CEILING, add_exactly, soft_rise
-from secretary_gym.relaxations.stays import IntervalStays, asking_work
+from secretary_gym.relaxations.stays import IntervalStays, Matroid, asking_work
 
 _ENOUGH = 0.6
 """The chance that a move stops removing stays, each time that it could."""
@@ -38,7 +38,7 @@ class Annealing(NamedTuple):
 
 @allocating
 def ruin_and_recreate(
-    table: np.ndarray,
+    table: Matroid,
     state: np.ndarray,
     names: np.ndarray,
     stays: IntervalStays,
@@ -160,11 +160,11 @@ def _ruin(
 
 @inline
 def _try_add(
-    table: np.ndarray, state: np.ndarray, names: np.ndarray, stays: IntervalStays, packing: _Packing, i: int
+    table: Matroid, state: np.ndarray, names: np.ndarray, stays: IntervalStays, packing: _Packing, i: int
 ) -> float:
     """Add request i if it fits and pays. Returns the profit gained."""
     gain = _gain(stays, packing.loads, i, 0.0)
-    if gain > 0 and try_take(table, state, names[i]):
+    if gain > 0 and (table is None or try_take(table, state, names[i])):
         _flip(stays, packing, i)
         return gain
     return 0.0
@@ -210,9 +210,9 @@ def _flip(stays: IntervalStays, packing: _Packing, i: int) -> None:
 
 
 @subroutine
-def _track(table: np.ndarray, state: np.ndarray, names: np.ndarray, chosen: np.ndarray) -> None:
+def _track(table: Matroid, state: np.ndarray, names: np.ndarray, chosen: np.ndarray) -> None:
     """Make the constraint's state that of the chosen set."""
-    if table[KIND] != FREE:
+    if table is not None:
         state[:] = 0
         for i in range(len(chosen)):
             if chosen[i]:
