@@ -26,7 +26,7 @@ _ACTIVATIONS: dict[str, Any] = {"tanh": np.tanh, "relu": lambda x: np.maximum(x,
 
 def standardised(observations: np.ndarray, shift: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """What the network sees, in training and afterwards."""
-    return np.clip((observations - shift) * scale, -INPUT_LIMIT, INPUT_LIMIT)
+    return np.minimum(np.maximum((observations - shift) * scale, -INPUT_LIMIT), INPUT_LIMIT)
 
 
 class Agent(Learned):
@@ -91,13 +91,15 @@ class Agent(Learned):
         if self.no_loss and self._pays is not None:  # It never had a say on the others in training.
             masks = masks.copy()
             masks[:, 1] &= observations[:, self._pays] > 0
-        if "lstm_bias" not in self.arrays and not masks[:, 1].all():  # Only rows with a choice need the network.
+        open_rows = masks[:, 1]
+        choices = np.count_nonzero(open_rows)
+        if "lstm_bias" not in self.arrays and choices < len(masks):  # Only rows with a choice need the network.
             actions = np.zeros(len(masks), np.int64)
-            if (open_rows := masks[:, 1]).any():
+            if choices:
                 actions[open_rows] = self._prefers_accepting(observations[open_rows], None)[0]
             return actions, None
         accepts, state = self._prefers_accepting(observations, state)
-        return (accepts & masks[:, 1]).astype(np.int64), state
+        return (accepts & open_rows).astype(np.int64), state
 
     def _prefers_accepting(self, observations: np.ndarray, state: Any) -> tuple[np.ndarray, Any]:
         scores, state = self.scores(observations, state)

@@ -20,6 +20,9 @@ MAX_CELLS = 200_000_000
 """num_envs × n × dimensions in one environment."""
 MAX_NUMBER = 1e100
 """A value, a size or a parameter of a cost. Sums and products of such numbers stay finite."""
+# `isinstance` is slow on abstract classes, so the usual types come first.
+_WHOLE: Any = (int, np.integer, numbers.Integral)
+_REAL: Any = (float, int, numbers.Real)
 
 
 class InputError(ValueError):
@@ -73,7 +76,7 @@ def build(factory: Callable[..., Any], owner: str, options: dict[str, Any]) -> A
 
 
 def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+    if isinstance(value, bool) or not isinstance(value, _WHOLE) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
     if most is not None and int(value) > most:
         raise InputError(f"{name} is {int(value):,}, above the limit of {most:,}")
@@ -82,7 +85,7 @@ def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int
 
 def real(name: str, value: Any, least: float = 0.0, most: float = MAX_NUMBER, *, above: bool = False) -> float:
     """A finite number in [least, most], or in (least, most] with `above`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value or value == math.inf:
+    if isinstance(value, bool) or not isinstance(value, _REAL) or value != value or value == math.inf:
         raise InputError(f"{name} must be a finite number, not {value!r}")
     if value < least or (above and value == least):
         raise InputError(f"{name} must be {'above' if above else 'at least'} {least:g}, not {value}")
@@ -109,7 +112,7 @@ def reals(name: str, data: Any) -> np.ndarray:
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a rectangular array of real numbers") from None
     good = (array >= 0) & (array <= MAX_NUMBER)
-    if not good.all():
+    if np.count_nonzero(good) < good.size:  # For one request, much faster than `all`.
         at = tuple(int(i) for i in np.argwhere(~good)[0])
         bad = array[at]
         fault = "NaN" if np.isnan(bad) else f"negative ({bad:g})" if bad < 0 else f"too large ({bad:g})"

@@ -21,6 +21,7 @@ from secretary_gym.readers.times.durations import decimal_sum
 
 _FARTHEST = 280 * 365 * DAY
 """An instant that is beyond every date, and within an int64."""
+_MOMENTS = {column.item for column in COLUMNS.values() if column.moment}
 
 
 Times = dict[str, float]
@@ -83,14 +84,12 @@ class PeriodClock:
 
     def items(self, given: dict[str, Any]) -> dict[str, float]:
         """A request's further items as numbers. Those that are moments count from the start of the period."""
-        moments = {column.item for column in COLUMNS.values() if column.moment}
+        return {item: self._number(item, entry) for item, entry in items_named(given, "offer()").items()}
 
-        def number(item: str, entry: Any) -> float:
-            if item == "segment":
-                return segment_code(entry)
-            return self.moment(entry) if item in moments else real(item, entry, -MAX_NUMBER)
-
-        return {item: number(item, entry) for item, entry in items_named(given, "offer()").items()}
+    def _number(self, item: str, entry: Any) -> float:
+        if item == "segment":
+            return segment_code(entry)
+        return self.moment(entry) if item in _MOMENTS else real(item, entry, -MAX_NUMBER)
 
     def moment(self, moment: Moment) -> float:
         """Counted from the start of the period."""

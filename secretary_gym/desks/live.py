@@ -123,7 +123,7 @@ class Live(Desk):
         self._period, self._clock = period, clock
         return accepted
 
-    def _period_for(self, clock: PeriodClock, first: list[str]) -> LivePeriod:
+    def _period_for(self, clock: PeriodClock, first: Collection[str]) -> LivePeriod:
         """The period, begun again if its first request tells more of it, such as which day it is."""
         period = self._period
         facts = _facts(period.terms, clock, first)

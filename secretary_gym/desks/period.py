@@ -222,7 +222,15 @@ class LivePeriod:
     def check(self, request: Request) -> None:
         """Raise if a request does not suit the period. A segment, which serves only forecasts, is optional."""
         request.segment = segment_code(request.segment) if "segments" in self.columns else None
-        given = columns_of(request)
+        if (given := columns_of(request)) != self.columns:
+            self._check_columns(given)
+        if request.time is not None and request.time < self._latest:
+            raise InputError(
+                f"time runs backwards, by {self._latest - request.time:.10g} (hours, where there are dates): "
+                "offer requests in order of time. If this one reached you late, give it the time of the one before it"
+            )
+
+    def _check_columns(self, given: tuple[str, ...]) -> None:
         for name in (name for name in self.columns if name not in given):
             what = "stays: give end= or duration=" if name == "starts" else f"{name}: give {COLUMNS[name].item}="
             raise InputError(f"the requests of this period have {what}")
@@ -231,13 +239,8 @@ class LivePeriod:
         for item in (COLUMNS[name].item for name in given if name not in self.columns):
             source = "period's first request" if self.terms.history is None else "history"
             raise InputError(f"the {source} had no {item}: leave out {item}=, or call new_period()")
-        if request.time is not None and request.time < self._latest:
-            raise InputError(
-                f"time runs backwards, by {self._latest - request.time:.10g} (hours, where there are dates): "
-                "offer requests in order of time. If this one reached you late, give it the time of the one before it"
-            )
 
 
-def columns_of(request: Request) -> list[str]:
+def columns_of(request: Request) -> tuple[str, ...]:
     """The optional columns in which it has an entry."""
-    return [name for name, column in COLUMNS.items() if getattr(request, column.item, None) is not None]
+    return tuple([name for name, column in COLUMNS.items() if getattr(request, column.item, None) is not None])

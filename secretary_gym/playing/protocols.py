@@ -39,8 +39,8 @@ class RequestBatch(_RequestBatchItems):
 
     def masks(self) -> np.ndarray:
         """(rows, 2): whether each may be rejected, and accepted."""
-        masks = np.ones((len(self.feasible), 2), np.bool_)
-        masks[:, 1] = self.feasible
+        masks = np.empty((len(self.feasible), 2), np.bool_)
+        masks[:, 0], masks[:, 1] = True, self.feasible
         return masks
 
 

@@ -149,6 +149,7 @@ COLUMNS: dict[str, ColumnKind] = {each.name: each.metadata["column"] for each in
 """The optional columns, by their names in a table."""
 STAYS = ("times", "starts", "ends")
 OUTCOMES = tuple(name for name, column in COLUMNS.items() if not column.on_arrival)
+_ITEMS_ON_ARRIVAL = {column.item for column in COLUMNS.values() if column.on_arrival}
 
 
 def unpriced(index: int, value: float, sizes: np.ndarray, items: dict[str, float]) -> Request:
@@ -194,6 +195,6 @@ def table_of(source: Any) -> RequestTable:
 
 def items_named(items: dict[str, Any], owner: str) -> dict[str, Any]:
     """The keywords, less those that are `None`. Each must be an item of an optional column."""
-    for item in items.keys() - {column.item for column in COLUMNS.values() if column.on_arrival}:
+    for item in items.keys() - _ITEMS_ON_ARRIVAL:
         raise UnknownOption(f"{owner} got an unexpected keyword argument {item!r}", item)
     return {item: given for item, given in items.items() if given is not None}
